@@ -1,0 +1,1 @@
+"""The shell: scripted, Tcl-like work on a running graph."""
