@@ -1,0 +1,86 @@
+"""The workloads in plain C: the floor, with no framework at all.
+
+Mode `strict` keeps IEEE arithmetic. Mode `fast` adds -ffast-math, which also brings in the C
+library's vectorised tanh and exp.
+"""
+
+import harness
+
+# isort: split
+import ctypes
+import functools
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import workloads
+from harness import Model, Options, Run
+
+SOURCE = Path(__file__).with_name("floor.c")
+FLAGS = {"strict": [], "fast": ["-ffast-math"]}
+
+
+def bind(options: Options, function: str, steps: int, *arrays: np.ndarray) -> Run:
+    """Return a call of a function in floor.c, compiling the file if it has changed."""
+    library = options.cache / "floor.so"
+    if not library.exists() or library.stat().st_mtime < SOURCE.stat().st_mtime:
+        options.cache.mkdir(parents=True, exist_ok=True)
+        flags = ["-O3", "-march=native", "-shared", "-fPIC", *FLAGS[options.mode]]
+        subprocess.run(["gcc", *flags, SOURCE, "-o", library, "-lm"], check=True)
+    # Each pointer keeps its array alive.
+    pointers = [array.ctypes.data_as(ctypes.c_void_p) for array in arrays]
+    return functools.partial(ctypes.CDLL(str(library))[function], steps, *pointers)
+
+
+def ring(options: Options) -> Model:
+    x = np.zeros(workloads.ring_data().blocks)
+    return bind(options, "ring", options.steps, x), lambda: workloads.digest(x)
+
+
+def wta(options: Options) -> Model:
+    stimulus = workloads.wta_data()
+    u, v, firing = np.zeros_like(stimulus), np.zeros(1), np.zeros_like(stimulus)
+    run = bind(options, "wta", options.steps, u, v, stimulus, firing)
+    return run, lambda: workloads.digest(u, v)
+
+
+def loop(options: Options) -> Model:
+    world, stimulus = workloads.loop_world(), workloads.wta_data()
+    u, v, firing = np.zeros_like(stimulus), np.zeros(1), np.zeros_like(stimulus)
+    step = bind(options, "wta", 1, u, v, stimulus, firing)
+
+    def run() -> None:
+        for _ in range(options.steps):
+            stimulus[:] = world(firing)
+            step()
+
+    return run, lambda: workloads.digest(u, v)
+
+
+def field(options: Options) -> Model:
+    data = workloads.field_data()
+    x = np.zeros_like(data.drive)
+    run = bind(options, "field", options.steps, x, data.drive, data.excitation, data.inhibition)
+    return run, lambda: workloads.digest(x)
+
+
+def cuba(options: Options) -> Model:
+    data = workloads.cuba_data()
+    ge, gi = np.zeros(data.cells), np.zeros(data.cells)
+    wait, spikes = np.zeros(data.cells, np.int64), np.zeros(1, np.int64)
+    first = np.searchsorted(data.pre, np.arange(data.cells + 1))
+    run = bind(options, "cuba", options.steps, data.voltage, ge, gi, wait, first, data.post, spikes)
+    return run, lambda: data.rate(spikes[0], options.steps)
+
+
+def mushroom(options: Options) -> Model:
+    data = workloads.mushroom_data()
+    inputs = np.ascontiguousarray(data.inputs.T, dtype=np.uint16)
+    out = np.zeros(options.steps, np.float32)
+    run = bind(options, "mushroom", options.steps, data.patterns, inputs, data.weights, out)
+    return run, lambda: out[-1]
+
+
+if __name__ == "__main__":
+    builders = ring, wta, field, cuba, mushroom, loop
+    harness.main("c", {builder.__name__: builder for builder in builders}, list(FLAGS))
