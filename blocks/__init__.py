@@ -1,0 +1,1 @@
+"""Neural and signal blocks, by subject. Graphs use them by type name."""

@@ -1,0 +1,176 @@
+"""Reads tables of numbers: NPY, MAT, and text as spreadsheets save it."""
+
+import csv
+import io
+import math
+import re
+from collections import Counter
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schemaflow.errors import InputError, brief, suggest
+from schemaflow.text import read_text
+
+MOST_TEXT_BYTES = 200_000_000
+
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+
+
+class Sheet(NamedTuple):
+    """`names` are the columns' headings, if there are any."""
+
+    values: np.ndarray
+    names: tuple[str, ...] = ()
+
+    def column(self, name: str) -> int:
+        """The index of a column given by its heading, or by its number from 0."""
+        headings = [heading.casefold() for heading in self.names]
+        if headings.count(name.casefold()) > 1:
+            raise InputError(f"two columns are headed '{name}'; rename one")
+        if name.casefold() in headings:
+            return headings.index(name.casefold())
+        count = self.values.shape[1] if self.values.ndim > 1 else 0
+        if name.isdecimal() and int(name) < count:
+            return int(name)
+        raise InputError(
+            f"no column '{name}'; {suggest(name, self.names or map(str, range(count)))}"
+        )
+
+
+def read_sheet(path: Path, variable: str | None = None, columns: tuple[str, ...] = ()) -> Sheet:
+    """A file's numbers. In text, only the named `columns`, if any, need hold numbers."""
+    stat = path.stat()
+    return _read(path, variable, columns, stat.st_mtime_ns, stat.st_size)
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, variable: str | None, columns: tuple[str, ...], *version: int) -> Sheet:
+    suffix = path.suffix.lower()
+    if suffix in (".xls", ".xlsx", ".ods"):
+        raise InputError(f"{path} is a spreadsheet; save it as CSV")
+    if suffix not in (".npy", ".mat"):
+        return _read_text(path, columns)
+    try:
+        values = (
+            np.load(path, allow_pickle=False) if suffix == ".npy" else _read_mat(path, variable)
+        )
+        numbers = np.atleast_1d(values).astype(float, casting="same_kind")
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"cannot read {path} as an array of real numbers: {error}") from None
+    if not numbers.size or not np.isfinite(numbers).all():
+        raise InputError(f"{path} must hold some numbers, and no NaN or infinity")
+    return Sheet(numbers)
+
+
+def _read_mat(path: Path, variable: str | None) -> Any:
+    from scipy.io import loadmat
+
+    try:
+        arrays = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
+    except NotImplementedError:
+        raise InputError(f"{path} is a MAT file of version 7.3; save it with -v7") from None
+    name = next(iter(arrays)) if variable is None and len(arrays) == 1 else variable
+    if name not in arrays:
+        raise InputError(f"say which `variable` of {path} to read; {suggest(name or '', arrays)}")
+    # MATLAB has no flat arrays: a row or a column stands for one.
+    return (
+        arrays[name].ravel() if arrays[name].ndim == 2 and 1 in arrays[name].shape else arrays[name]
+    )
+
+
+def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
+    text = read_text(path, MOST_TEXT_BYTES).replace("\u2212", "-")
+    rows = _split(path, text)
+    first = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells)), None)
+    if first is None:
+        raise InputError(f"{path} has no rows of numbers")
+    width = max(len(cells) for _, cells in rows[first:])
+    above = [cells for _, cells in rows[:first] if len(cells) >= width]
+    width = len(above[-1]) if above else width
+    # A column that is empty all the way down, as spreadsheets leave at the edges, is no column.
+    used = [
+        c
+        for c in range(width)
+        if any(
+            c < len(cells) and cells[c] for cells in (*above[-1:], *(r for _, r in rows[first:]))
+        )
+    ]
+    sheet = Sheet(
+        np.zeros((len(rows) - first, len(used))), tuple(above[-1][c] for c in used) if above else ()
+    )
+    wanted = [sheet.column(name) for name in columns] or range(len(used))
+    marks = _Marks()
+    for row, (line, cells) in zip(sheet.values, rows[first:], strict=True):
+        for column in wanted:
+            cell = cells[used[column]] if used[column] < len(cells) else ""
+            if not _NUMBER.fullmatch(cell) or not math.isfinite(
+                number := float(cell.replace(",", "."))
+            ):
+                got = brief(cell) if cell else "an empty cell"
+                cure = "correct it, or leave its column out with `columns`"
+                raise InputError(
+                    f"{path}:{line}: column {used[column] + 1} has {got}, not a number; {cure}"
+                )
+            marks.note(cell, line)
+            row[column] = number
+    marks.refuse_doubt(path)
+    return sheet
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 2 * sum(bool(re.match(r"[-+]?[.,]?\d[\d.,eE+-]*$", cell)) for cell in filled) >= len(
+        filled
+    )
+
+
+def _split(path: Path, text: str) -> list[tuple[int, list[str]]]:
+    """The rows that are not blank or comments, with their line numbers."""
+    stated = re.match(r'"?sep=(.)"?\n', text)
+    tail = [
+        line
+        for line in re.sub(r'"[^"]*"', "", text[-20_000:]).split("\n")
+        if line.strip() and line[0] != "#"
+    ]
+    found = Counter(mark for line in tail for mark in "\t;|," if mark in line)
+    separator = stated[1] if stated else next((m for m in "\t;|," if 2 * found[m] > len(tail)), " ")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows = []
+    try:
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not cells[0].startswith("#") and not (stated and reader.line_num == 1):
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        raise InputError(f"{path}:{reader.line_num}: {error}") from None
+    return rows
+
+
+class _Marks:
+    """Watches the decimal marks, since 1,234 and 1.234 each mean two things."""
+
+    def __init__(self) -> None:
+        self.first: dict[str, tuple[int, str]] = {}
+        self.commas_are_decimal = False
+
+    def note(self, cell: str, line: int) -> None:
+        for mark in ".,":
+            if mark in cell:
+                self.first.setdefault(mark, (line, cell))
+        if "," in cell and not re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
+            self.commas_are_decimal = True
+
+    def refuse_doubt(self, path: Path) -> None:
+        if "," in self.first and ("." in self.first or not self.commas_are_decimal):
+            line, cell = self.first[","]
+            raise InputError(
+                f"{path}:{line}: the comma in '{cell}' could mark decimals or thousands; "
+                "save the file with one decimal mark and no thousands separators"
+            )

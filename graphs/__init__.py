@@ -1,0 +1,1 @@
+"""The shipped graphs, which go by names like `frog/detour`."""

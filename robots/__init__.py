@@ -1,0 +1,1 @@
+"""Bodies, senses, worlds and devices. Graphs use them by type name."""

@@ -1,0 +1,183 @@
+"""A flat world of labelled cells, a body that steps on it, and an eye that looks along it.
+
+x runs along columns and y along rows. Lengths are in cm.
+"""
+
+import math
+
+import numpy as np
+
+import schemaflow as sf
+
+_STIMULUS = {
+    "name": sf.Param(""),
+    "val": sf.Param(1.0, about="the label that is painted"),
+    "spec_type": sf.Param("corner", choices=("corner", "center")),
+    **{key: sf.Param(0.0, unit="cm") for key in ("x0", "y0", "z0", "xc", "yc", "zc")},
+    **{key: sf.Param(1.0, unit="cm", at_least=0) for key in ("dx", "dy", "dz")},
+    **{key: sf.Param(0.0, unit="cm/s") for key in ("vx", "vy")},
+    "t0": sf.Param(0.0, unit="s"),
+    "t1": sf.Param(math.inf, unit="s"),
+    "count": sf.Param(1, at_least=0, at_most=100_000),
+    **{key: sf.Param(0.0, unit="cm") for key in ("x_step", "y_step")},
+}
+_COLOURS = ("#8a5a2b", "#d6336c", "#1c7ed6", "#f08c00")
+
+
+def cell(length: float, size: float) -> int:
+    """A length in whole cells. Halves round up, so that a row of boxes keeps its spacing."""
+    return math.floor(min(max(length / size, -1e9), 1e9) + 0.5)
+
+
+class InputLayer(sf.Block):
+    """NSL's input layer: a grid that box stimuli paint, afresh in each step.
+
+    A stimulus has a value `val`, a size `dx dy`, and a low corner `x0 y0` or, with `spec_type:
+    center`, a centre `xc yc`. It moves at `vx vy`, shows from `t0` to `t1`, and is repeated
+    `count` times, `x_step y_step` apart. Later ones paint over earlier ones, or add with `overlap`.
+    The layer is seen from above, so z is ignored. After Weitzenfeld, Arbib and Alexander (2002).
+    """
+
+    output = sf.Out(shape=("rows", "columns"), dtype="float32", kind="image")
+    grid = sf.Out(shape=4, about="dx, dy, xz, yz")
+    stimuli = sf.Param([], items=_STIMULUS)
+    dx = sf.Param(1.0, unit="cm", above=0, about="the width of a cell")
+    dy = sf.Param(1.0, unit="cm", above=0)
+    dz = sf.Param(1.0, unit="cm", above=0)
+    xz = sf.Param(0, about="the column of x = 0")
+    yz = sf.Param(0, about="the row of y = 0")
+    zz = sf.Param(0)
+    overlap = sf.Param(False)
+    boxes = sf.Derived(about="rows of x, y, vx, vy, columns, rows, value, t0, t1")
+    centres = sf.State(shape=None, unit="cm", about="of the boxes, for drawing")
+
+    def setup(self) -> None:
+        boxes = []
+        for box in self.stimuli:
+            columns, rows = max(cell(box["dx"], self.dx), 1), max(cell(box["dy"], self.dy), 1)
+            x, y = box["x0"], box["y0"]
+            if box["spec_type"] == "center":
+                x, y = (
+                    box["xc"] - (columns - 1) // 2 * self.dx,
+                    box["yc"] - (rows - 1) // 2 * self.dy,
+                )
+            rest = (box["vx"], box["vy"], columns, rows, box["val"], box["t0"], box["t1"])
+            boxes += [
+                (x + n * box["x_step"], y + n * box["y_step"], *rest) for n in range(box["count"])
+            ]
+        self.boxes = np.array(boxes, float).reshape(-1, 9)
+        self.centres = np.zeros((len(boxes), 2))
+        InputLayer.step(self, self.dt)
+
+    def step(self, dt: float) -> None:
+        height, width = self.output.shape
+        self.grid[0], self.grid[1], self.grid[2], self.grid[3] = self.dx, self.dy, self.xz, self.yz
+        self.output[:] = 0
+        for n in range(len(self.boxes)):
+            x, y, vx, vy, columns, rows, value, t0, t1 = self.boxes[n]
+            left, low = cell(x + vx * self.time, self.dx), cell(y + vy * self.time, self.dy)
+            shown = t0 - 1e-6 * dt <= self.time <= t1 + 1e-6 * dt
+            self.centres[n, 0] = (left + (columns - 1) / 2) * self.dx if shown else 1e9
+            self.centres[n, 1] = (low + (rows - 1) / 2) * self.dy
+            left, low = left + self.xz, low + self.yz
+            for row in range(max(low, 0), min(low + int(rows), height) if shown else 0):
+                for column in range(max(left, 0), min(left + int(columns), width)):
+                    self.output[row, column] = value + self.overlap * self.output[row, column]
+
+    def scene(self) -> sf.Scene:
+        values, sizes = self.boxes[:, 6], self.boxes[:, 4:6] * (self.dx, self.dy)
+        still = not self.boxes[:, 2:4].any() and (self.boxes[:, 7:] == (0, math.inf)).all()
+        colours = [
+            _COLOURS[(round(value) - 1) % len(_COLOURS)] if value else "#ffffff" for value in values
+        ]
+        return sf.Scene(
+            (sf.Mark("box", self.centres if still else "centres", sizes, colours),), "cm"
+        )
+
+
+class GridBody(sf.Block):
+    """A box that always faces +y, and moves over a layer: first sideways, then forward.
+
+    A move that would take it onto an obstacle is refused, and along y that is a bump. It has
+    caught the target once that is within reach, ahead and to the side. `position` is the middle
+    of its front edge. After Corbacho and Weitzenfeld (2002).
+    """
+
+    layer = sf.In(shape=("rows", "columns"), dtype="float32", kind="image")
+    grid = sf.In([1, 1, 0, 0], shape=4)
+    sideways = sf.In(unit="cm", about="this step's move to the right")
+    forward = sf.In(unit="cm")
+    position = sf.Out(shape=2, unit="cm", kind="pose")
+    contact = sf.Out(about="1 in the step of a bump")
+    bumps = sf.Out(dtype="int64")
+    caught = sf.Out(dtype=bool)
+    centre = sf.State(shape=2, unit="cm", about="for drawing")
+    x = sf.Param(0.0, unit="cm", about="where it starts")
+    y = sf.Param(0.0, unit="cm")
+    half_width = sf.Param(1.0, unit="cm", at_least=0)
+    tail = sf.Param(2.0, unit="cm", at_least=0, about="how far it reaches behind its position")
+    reach = sf.Param(1.0, unit="cm", at_least=0)
+    obstacle = sf.Param(1.0, about="the label that blocks it")
+    target = sf.Param(2.0, about="the label that it catches")
+
+    def setup(self) -> None:
+        self.position, self.centre = (self.x, self.y), (self.x, self.y - self.tail / 2)
+
+    def step(self, dt: float) -> None:
+        x, y, side, tail = self.position[0], self.position[1], self.half_width, self.tail
+        to = x + self.sideways
+        if not self.finds(self.obstacle, min(x, to) - side, max(x, to) + side, y - tail, y):
+            x = to
+        to = y + self.forward
+        blocked = self.finds(self.obstacle, x - side, x + side, min(y, to) - tail, max(y, to))
+        bumped = blocked and self.forward != 0
+        y = y if blocked else to
+        self.contact, self.bumps = bumped, self.bumps + bumped
+        if self.finds(self.target, x - self.reach, x + self.reach, y, y + self.reach):
+            self.caught = True
+        self.position[0], self.position[1] = x, y
+        self.centre[0], self.centre[1] = x, y - tail / 2
+
+    def finds(self, label: float, left: float, right: float, low: float, high: float) -> bool:
+        dx, dy, xz, yz = self.grid[0], self.grid[1], int(self.grid[2]), int(self.grid[3])
+        height, width = self.layer.shape
+        for row in range(max(cell(low, dy) + yz, 0), min(cell(high, dy) + yz + 1, height)):
+            for column in range(max(cell(left, dx) + xz, 0), min(cell(right, dx) + xz + 1, width)):
+                if self.layer[row, column] == label:
+                    return True
+        return False
+
+    def scene(self) -> sf.Scene:
+        body = sf.Mark("box", "centre", (2 * self.half_width + 1, self.tail + 1), "#69b34c")
+        return sf.Scene((body, sf.Mark("trail", "position", colour="#2b6e1f")), "cm")
+
+
+class Retina(sf.Block):
+    """A parallel projection of a layer along +y, centred on the viewer.
+
+    Row k of the output is 1 in each column that holds the label k + 1, from `nearest[k]` ahead of
+    the viewer onwards. Nothing hides anything. After Corbacho and Weitzenfeld (2002).
+    """
+
+    layer = sf.In(shape=("rows", "columns"), dtype="float32", kind="image")
+    grid = sf.In([1, 1, 0, 0], shape=4)
+    position = sf.In(shape=2, unit="cm", kind="pose")
+    output = sf.Out(shape=("labels", "width"))
+    seen = sf.Out(shape="labels", about="1 for each label that is in view")
+    distance = sf.Out(shape="labels", unit="cm", about="to the first row ahead with each label")
+    nearest = sf.Param(0.0, shape="labels", unit="cm", about="negative for behind the viewer")
+    far = sf.Param(1000.0, unit="cm", about="the distance when nothing is ahead")
+
+    def step(self, dt: float) -> None:
+        (labels, width), dy = self.output.shape, self.grid[1]
+        left = cell(self.position[0], self.grid[0]) + int(self.grid[2]) - width // 2
+        own_row = cell(self.position[1], dy) + int(self.grid[3])
+        self.output[:] = 0
+        for k in range(labels):
+            self.seen[k], self.distance[k] = 0, self.far
+            for row in range(max(own_row + cell(self.nearest[k], dy), 0), len(self.layer)):
+                for column in range(max(left, 0), min(left + width, self.layer.shape[1])):
+                    if self.layer[row, column] == k + 1:
+                        self.output[k, column - left] = self.seen[k] = 1
+                        if row > own_row:
+                            self.distance[k] = min(self.distance[k], (row - own_row) * dy)

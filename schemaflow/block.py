@@ -1,0 +1,114 @@
+"""The base of every block."""
+
+import hashlib
+import traceback
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from .errors import InputError, SchemaflowError
+from .fields import Clock, Field, In, Out, Param, State
+from .scene import Scene
+
+# In a graph these keys speak of the block, so no field can have their names.
+RESERVED = ("type", "graph", "every", "schema", "shape", "dtype")
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Block:
+    """Declare ports, parameters and state as class attributes, and write `step`.
+
+    `step` is compiled, unless the class is declared with `compiled=False`. All other hooks run
+    as Python. Besides its fields a block has `time`, `dt`, `sizes` and the random stream `rng`.
+    """
+
+    fields: ClassVar[dict[str, Field]] = {}
+    compiled: ClassVar[bool] = True
+
+    time = Clock(unit="s")
+
+    def __init_subclass__(cls, compiled: bool | None = None) -> None:
+        if compiled is not None:
+            cls.compiled = compiled
+        members = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
+        cls.fields = {
+            name: field
+            for name, field in members.items()
+            if isinstance(field, Field) and field is not vars(Block)["time"]
+        }
+        for name in cls.fields:
+            if name in (*RESERVED, "dt", "sizes") or hasattr(Block, name):
+                raise InputError(f"{cls.__name__}: the name '{name}' is taken; choose another")
+
+    def __init__(
+        self,
+        values: Mapping[str, Any],
+        sizes: Mapping[str, Any],
+        dt: float,
+        stream: tuple[int, str] = (0, ""),
+    ) -> None:
+        self._values = dict(values)
+        self._read: set[str] = set()
+        self._stream = stream
+        self.sizes, self.dt = sizes, dt
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """This block's own random stream, which depends only on the seed and the block's path."""
+        return random_stream(*self._stream)
+
+    @classmethod
+    def specialise(cls, params: Mapping[str, Any]) -> "type[Block]":
+        """The class that does the work, for a block whose fields depend on its parameters."""
+        return cls
+
+    def infer(self) -> Mapping[str, Any]:
+        """Sizes that follow from the parameters, a file, or the `sizes` known so far."""
+        return {}
+
+    def check(self) -> None:
+        """Raise `ParamError` if the parameters do not fit each other, `sizes` or `dt`."""
+
+    def setup(self) -> None:
+        """Make kernels, draw connections or load files. Runs on loading and on each reset."""
+
+    def step(self, dt: float) -> None:
+        """Advance by `dt` seconds: read the inputs, update the state, write the outputs."""
+        raise NotImplementedError
+
+    def python_step(self) -> Callable[[float], None] | None:
+        """A plain Python step to use in place of `step`, where `setup` finds a library faster."""
+        return None
+
+    def scene(self) -> Scene | None:
+        """What there is to see, if this block is a world or a part of one."""
+        return None
+
+
+def declared(block: type[Block], *kinds: type[In | Out | State | Param]) -> list[str]:
+    """The names of a block type's fields of the given kinds."""
+    return [name for name, field in block.fields.items() if isinstance(field, kinds)]
+
+
+def describe_failure(error: BaseException, block: type[Block]) -> str:
+    """An exception from a block's code in one line, with the block's own line if it shows."""
+    step = getattr(block.step, "__code__", None)
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if step and frame.filename == step.co_filename]
+    where = f" ({own[-1].filename}:{own[-1].lineno})" if own else ""
+    kind = "" if isinstance(error, SchemaflowError) else f"{type(error).__name__}: "
+    return f"{kind}{error}{where}"
+
+
+def random_stream(seed: int, path: str) -> np.random.Generator:
+    digest = hashlib.sha256(f"{seed}/{path}".encode()).digest()
+    return np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+
+
+def any_order(function: Function) -> Function:
+    """Let the compiler reorder and fuse a helper's sums, so that they use vector instructions."""
+    vars(function)["any_order"] = True
+    return function

@@ -1,0 +1,91 @@
+"""Keeps compiled steps on disk, by a digest of everything that went into them."""
+
+import hashlib
+import json
+import logging
+import os
+import sys
+import tempfile
+import threading
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from ..block import Block
+from ..inspection import fingerprint
+from .linker import Compiled, link, processor
+from .slots import Slot
+
+log = logging.getLogger("schemaflow")
+
+_lock = threading.RLock()
+_linked: dict[str, int] = {}
+
+
+def folder() -> Path:
+    if chosen := os.environ.get("SCHEMAFLOW_CACHE"):
+        return Path(chosen)
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or os.path.expanduser("~/.cache")) / "schemaflow"  # noqa: PTH111 (never raises)
+
+
+@cache
+def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
+    """The address of a block type's compiled step, compiling it if need be."""
+    kinds = [(name, field.role, field.kind) for name, field in block.fields.items()]
+    key = hashlib.sha256(
+        repr((_toolchain(), fingerprint(block), slots, kinds)).encode()
+    ).hexdigest()[:32]
+    symbol, path = f"schemaflow_{key}", folder() / f"{key}.step"
+    with _lock:
+        if symbol not in _linked:
+            compiled = _read(path)
+            if compiled is None:
+                log.info("compiling %s", block.__name__, extra={"compiling": block.__name__})
+                from .compiler.build import build
+
+                compiled = build(block, slots, symbol)
+                if compiled.storable:
+                    _write(path, compiled)
+            _linked[symbol] = link(compiled, symbol)
+        return _linked[symbol]
+
+
+@cache
+def _toolchain() -> str:
+    here = Path(__file__).parent
+    sources = [*sorted((here / "compiler").glob("*.py")), here / "slots.py"]
+    own = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    return repr((own, sys.version, version("numba"), np.__version__, processor(), settings))
+
+
+def _read(path: Path) -> Compiled | None:
+    """A stored step, unless it is missing or damaged."""
+    try:
+        digest, _, body = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    if digest.decode(errors="replace") != hashlib.sha256(body).hexdigest():
+        return None
+    symbols, _, code = body.partition(b"\n")
+    return Compiled(code, *json.loads(symbols))
+
+
+def _write(path: Path, compiled: Compiled) -> None:
+    """Write and then rename, so that processes that start together never see half a file."""
+    body = json.dumps([compiled.needs, compiled.environments]).encode() + b"\n" + compiled.code
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=path.parent, delete=False) as file:
+            file.write(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+        Path(file.name).replace(path)
+    except OSError as error:
+        _warn_once(f"cannot keep compiled blocks in {path.parent} ({error.strerror})")
+
+
+@cache
+def _warn_once(problem: str) -> None:
+    log.warning("%s; set SCHEMAFLOW_CACHE to a folder that you can write to", problem)

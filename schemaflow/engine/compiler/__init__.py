@@ -1,0 +1,1 @@
+"""All use of numba's extension API and calling convention. A warm start never imports this."""

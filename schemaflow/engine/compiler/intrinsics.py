@@ -1,0 +1,120 @@
+"""The code of the engine's primitives."""
+
+import platform
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+I32, I64 = ir.IntType(32), ir.IntType(64)
+ENTRY = ir.FunctionType(I32, [I64.as_pointer(), cgutils.voidptr_t])
+
+# Other processors handle denormal numbers at full speed.
+_HAS_MXCSR = platform.machine().lower() in ("x86_64", "amd64")
+_FLUSH_TO_ZERO = 0x8000
+
+
+def emit_all_finite(builder: Any, data: Any, count: Any, bits: int) -> Any:
+    """Adding one to an exponent of all ones carries into the sign bit, and no other does."""
+    word = ir.IntType(bits)
+    lowest = 1 << (52 if bits == 64 else 23)
+    words = builder.bitcast(data, word.as_pointer())
+    carries = cgutils.alloca_once(builder, word)
+    builder.store(word(0), carries)
+    with cgutils.for_range(builder, count) as loop:
+        value = builder.load(builder.gep(words, [loop.index]))
+        carry = builder.add(builder.and_(value, word((1 << bits - 1) - lowest)), word(lowest))
+        builder.store(builder.or_(builder.load(carries), carry), carries)
+    return builder.icmp_signed(">=", builder.load(carries), word(0))
+
+
+def _pointer(context: Any, builder: Any, address: Any, like: Any) -> Any:
+    return builder.inttoptr(address, context.get_data_type(like.dtype).as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, address: Any, like: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.unpack_value(
+            builder, like.dtype, _pointer(context, builder, arguments[0], like)
+        )
+
+    return like.dtype(types.int64, like), generate
+
+
+@intrinsic
+def store(typing_context: Any, address: Any, like: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer = _pointer(context, builder, arguments[0], like)
+        context.pack_value(
+            builder, like.dtype, context.cast(builder, arguments[2], number, like.dtype), pointer
+        )
+
+    return types.void(types.int64, like, number), generate
+
+
+@intrinsic
+def copy_bytes(typing_context: Any, target: Any, source: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointers = [builder.inttoptr(address, cgutils.voidptr_t) for address in arguments[:2]]
+        cgutils.raw_memcpy(builder, *pointers, arguments[2], 1)
+
+    return types.void(types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def clear_bytes(typing_context: Any, target: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        cgutils.memset(builder, builder.inttoptr(arguments[0], cgutils.voidptr_t), arguments[1], 0)
+
+    return types.void(types.int64, types.int64), generate
+
+
+@intrinsic
+def all_finite(typing_context: Any, address: Any, count: Any, like: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = _pointer(context, builder, arguments[0], like)
+        return emit_all_finite(builder, data, arguments[1], like.dtype.bitwidth)
+
+    return types.boolean(types.int64, types.int64, like), generate
+
+
+@intrinsic
+def call(typing_context: Any, function: Any, row: Any, exception: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = [builder.inttoptr(*pair) for pair in zip(arguments[1:], ENTRY.args, strict=True)]
+        return builder.call(builder.inttoptr(arguments[0], ENTRY.as_pointer()), pointers)
+
+    return types.int32(types.int64, types.int64, types.int64), generate
+
+
+def _mxcsr(builder: Any, instruction: str, cell: Any) -> None:
+    if _HAS_MXCSR:
+        kind = ir.FunctionType(ir.VoidType(), [cell.type])
+        function = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.x86.sse.{instruction}"
+        )
+        builder.call(function, [cell])
+
+
+@intrinsic
+def flush_denormals(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        cell = cgutils.alloca_once_value(builder, I32(0))
+        _mxcsr(builder, "stmxcsr", cell)
+        before = builder.load(cell)
+        builder.store(builder.or_(before, I32(_FLUSH_TO_ZERO)), cell)
+        _mxcsr(builder, "ldmxcsr", cell)
+        return before
+
+    return types.int32(), generate
+
+
+@intrinsic
+def restore_mode(typing_context: Any, mode: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        _mxcsr(builder, "ldmxcsr", cgutils.alloca_once_value(builder, arguments[0]))
+
+    return types.void(types.int32), generate

@@ -1,0 +1,139 @@
+"""Makes plain Python compilable: helpers and methods need no decorator."""
+
+import dis
+import math
+from functools import cache
+from types import BuiltinFunctionType, CellType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+from numba.core import compiler, ir, ir_utils
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.untyped_passes import IRProcessing
+from numba.extending import overload_method
+
+from ... import kernels
+from ...inspection import class_member, is_library, members, names_in, plain_function, surroundings
+from ..primitives import Primitive
+from . import intrinsics, vector_math, vector_sums
+from .row import Row, setter
+
+_REPLACEMENTS = {
+    math.exp: vector_math.exp,
+    math.tanh: vector_math.tanh,
+    kernels.weighted_sum: vector_sums.weighted_sum,
+}
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _AssignInPlace(FunctionPass):
+    """Turns `self.name = value` into a call, since numba would insist on equal types."""
+
+    _name = "schemaflow_assign_in_place"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        for block in state.func_ir.blocks.values():
+            block.body = [new for old in block.body for new in self.rewrite(block.scope, old)]
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+        state.typingctx.refresh()
+        return True
+
+    def rewrite(self, scope: Any, statement: Any) -> list[Any]:
+        if not isinstance(statement, ir.SetAttr):
+            return [statement]
+        at = statement.loc
+        function = scope.make_temp(at)
+        call = ir.Expr.call(function, [statement.target, statement.value], (), at)
+        return [
+            ir.Assign(ir.Global("assign", setter(statement.attr), at), function, at),
+            ir.Assign(call, scope.make_temp(at), at),
+        ]
+
+
+class Pipeline(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        passes.add_pass_after(_AssignInPlace, IRProcessing)
+        passes.finalize()
+        return [passes]
+
+
+class Translator:
+    """Copies functions, with everything that they refer to replaced by its compiled form."""
+
+    def __init__(self, block: type) -> None:
+        self.block = block
+        self.helpers: dict[FunctionType, Any] = {}
+        self.methods: dict[str, Any] = {}
+
+    def step(self, function: FunctionType) -> FunctionType:
+        copy = self.empty_copy(function)
+        self.fill(copy, function)
+        _METHODS[self.block] = self.methods
+        return copy
+
+    def empty_copy(self, function: FunctionType) -> FunctionType:
+        cells = tuple(CellType(cell.cell_contents) for cell in function.__closure__ or ())
+        names = {"__name__": function.__module__, "__builtins__": __builtins__}
+        return FunctionType(
+            function.__code__, names, function.__name__, function.__defaults__, cells
+        )
+
+    def fill(self, copy: FunctionType, function: FunctionType) -> None:
+        names = names_in(function)
+        found = {
+            name: self.value(value, names, {}) for name, value in surroundings(function).items()
+        }
+        copy.__globals__.update(found)
+        for name, cell in zip(copy.__code__.co_freevars, copy.__closure__ or (), strict=True):
+            cell.cell_contents = found.get(name)
+        for name in names:
+            if method := plain_function(class_member(self.block, name)):
+                self.methods[name] = self.helper(method)
+                _allow_method(name)
+
+    def value(self, value: Any, names: list[str], modules: dict[ModuleType, ModuleType]) -> Any:
+        if isinstance(value, Primitive):
+            return getattr(intrinsics, value.name)
+        if isinstance(value, BuiltinFunctionType | FunctionType) and value in _REPLACEMENTS:
+            return _REPLACEMENTS[value]
+        if function := plain_function(value):
+            return self.helper(function)
+        if isinstance(value, ModuleType) and (value.__name__ == "math" or not is_library(value)):
+            if value not in modules:
+                modules[value] = stand_in = ModuleType(value.__name__)
+                for name, member in members(value, names).items():
+                    setattr(stand_in, name, self.value(member, names, modules))
+            return modules[value]
+        return value
+
+    def helper(self, function: FunctionType) -> Any:
+        if function not in self.helpers:
+            copy = self.empty_copy(function)
+            loops = any(op.opname == "JUMP_BACKWARD" for op in dis.get_instructions(function))
+            self.helpers[function] = numba.njit(
+                copy,
+                error_model="numpy",
+                fastmath={"reassoc", "contract", "nsz"} if "any_order" in vars(function) else False,
+                # A call left inside a loop would stop that loop from vectorising.
+                forceinline=not loops or "any_order" in vars(function),
+                no_cpython_wrapper=True,
+                no_cfunc_wrapper=True,
+                pipeline_class=Pipeline,
+            )
+            self.fill(copy, function)
+        return self.helpers[function]
+
+
+_METHODS: dict[type, dict[str, Any]] = {}
+
+
+@cache
+def _allow_method(name: str) -> None:
+    @overload_method(Row, name, strict=False, jit_options={"forceinline": True})
+    def choose(self: Any, *arguments: Any) -> Any:
+        method = _METHODS[self.block][name]
+        return lambda self, *arguments: method(self, *arguments)

@@ -1,0 +1,69 @@
+"""The one loop that runs every graph."""
+
+from ..fields import Derived, State
+from .primitives import call, clear_bytes, copy_bytes, flush_denormals, load, restore_mode, store
+from .rows import Row
+
+# The columns of the table of rows, and of the table of taps.
+FUNCTION, ARGUMENTS, PERIOD, GATE, FIRST_OUTPUT, END_OUTPUT = range(6)
+SOURCE, SIZE, EVERY, TARGET, FILLED = range(5)
+
+
+class Driver(Row):
+    """Each step: call every row that is due, copy out what is recorded, and advance the clock.
+
+    A row whose gate reads zero belongs to a schema that is not asserted: its outputs are cleared.
+    The loop leaves early when a row fails, or when `halt` or `until` is not zero.
+    """
+
+    rows = Derived()
+    outputs = Derived(about="rows of (address, bytes)")
+    taps = State()
+    exception = Derived(about="the address at which a failing row leaves its exception")
+    double = Derived()
+    byte = Derived()
+    seconds = Derived(about="the length of a step")
+    steps = State()
+    end = State()
+    # These four are addresses, because other rows use them while this loop runs.
+    now = Derived()
+    started = Derived()
+    halt = Derived()
+    until = State()
+    until_size = State()
+    failed_row = State()
+    status = State()
+
+    def step(self, dt: float) -> None:
+        mode = flush_denormals()
+        self.status = 0
+        while self.steps < self.end:
+            for n in range(self.rows.shape[0]):
+                gate, period = self.rows[n, GATE], self.rows[n, PERIOD]
+                if gate and not load(gate, self.double):
+                    for k in range(self.rows[n, FIRST_OUTPUT], self.rows[n, END_OUTPUT]):
+                        clear_bytes(self.outputs[k, 0], self.outputs[k, 1])
+                elif period == 1 or self.steps % period == 0:
+                    status = call(self.rows[n, FUNCTION], self.rows[n, ARGUMENTS], self.exception)
+                    if status:
+                        self.failed_row, self.status = n, status
+                        restore_mode(mode)
+                        return
+            self.steps += 1
+            store(self.now, self.double, self.steps * self.seconds)
+            store(self.started, self.double, 1.0)
+            for n in range(self.taps.shape[0]):
+                if self.taps[n, EVERY] == 1 or self.steps % self.taps[n, EVERY] == 0:
+                    size, filled = self.taps[n, SIZE], self.taps[n, FILLED]
+                    copy_bytes(self.taps[n, TARGET] + filled * size, self.taps[n, SOURCE], size)
+                    self.taps[n, FILLED] = filled + 1
+            if load(self.halt, self.double) or (self.until and self.may_be_set()):
+                break
+        restore_mode(mode)
+
+    def may_be_set(self) -> bool:
+        """Whether `until` has any bit set, which serves every dtype. Python rules out -0.0."""
+        bits = 0
+        for k in range(self.until_size):
+            bits |= load(self.until + k, self.byte)
+        return bits != 0

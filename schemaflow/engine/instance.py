@@ -1,0 +1,126 @@
+"""A node brought to life: its block and its buffers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..block import Block
+from ..errors import InputError, ParamError
+from ..fields import Derived, Field, In, Out, Param, State
+from ..graph.model import Node
+from .memory import Memory
+
+
+class Instance:
+    """`buffers` has each numeric field in its true shape, and `held` what unwired inputs hold."""
+
+    def __init__(self, node: Node, seed: int, now: np.ndarray, memory: Memory) -> None:
+        self.node = node
+        self.buffers: dict[str, np.ndarray] = {}
+        self.block: Block = node.block({"time": now}, node.sizes, node.dt, (seed, node.path))
+        for name, field in node.block.fields.items():
+            self._allocate(name, field, memory)
+        self.held = {name: self.buffers[name] for name, _ in self.of_kind(In)}
+        self.block.setup()
+        self.read_by_setup = frozenset(self.block._read)
+        for name, field in node.block.fields.items():
+            if field.shape is None and not isinstance(field, Param):
+                self._adopt(name, field, memory)
+        for name, value in node.given.items():
+            try:
+                self.buffers[name][...] = value
+            except ValueError:
+                shapes = f"{list(self.buffers[name].shape)}, got {list(np.shape(value))}"
+                raise ParamError(
+                    name, f"expected one number or an array of shape {shapes}"
+                ) from None
+        # State that starts at infinity, such as a nearest distance so far, is meant to.
+        self.unbounded = {
+            name for name, b in self.of_kind(State) if b.dtype.kind == "f" and np.isinf(b).any()
+        }
+
+    def _allocate(self, name: str, field: Field, memory: Memory) -> None:
+        if field.shape is None and not isinstance(field, Param):
+            return
+        shape, dtype = self.node.shape_of(name) or (), self.node.dtype_of(name)
+        if isinstance(field, Param):
+            value = self.node.params[name]
+            if field.numeric and value is not None:
+                self.bind(name, memory.full(np.shape(value), dtype, value))
+            else:
+                self.block._values[name] = value
+        elif field.kind == "events":
+            self.bind(name, memory.zeros((shape[0] + 1, *shape[1:]), dtype))
+        else:
+            default = (
+                np.array(field.default)
+                if isinstance(field.default, list | tuple)
+                else field.default
+            )
+            self.bind(name, memory.full(shape, dtype, self.node.given.get(name, default)))
+
+    def _adopt(self, name: str, field: Field, memory: Memory) -> None:
+        value = self.block._values.get(name)
+        if value is None and not isinstance(field, Derived):
+            raise InputError(f"`setup` must assign '{name}', which is declared without a shape")
+        if value is not None:
+            if value.dtype.kind not in "biufc":
+                raise InputError(f"'{name}' must be numbers; keep other things in plain attributes")
+            self.bind(name, memory.copy(value))
+
+    def bind(self, name: str, buffer: np.ndarray) -> None:
+        """Make the block see `buffer` under `name`."""
+        field = self.node.block.fields[name]
+        self.buffers[name] = view = buffer
+        if isinstance(field, Param) and field.shape and not buffer.ndim:
+            shape = self.node.shape_of(name) or ()
+            view = np.broadcast_to(buffer, (int(np.prod(shape)),) if field.any_rank else shape)
+        elif field.any_rank or not field.writable:
+            view = buffer.reshape(-1 if field.any_rank else buffer.shape)
+            view.flags.writeable = field.writable
+        self.block._values[name] = view
+
+    def of_kind(self, *kinds: type[Field]) -> Iterator[tuple[str, np.ndarray]]:
+        for name, field in self.node.block.fields.items():
+            if isinstance(field, kinds) and name in self.buffers:
+                yield name, self.buffers[name]
+
+    def serves(self, node: Node) -> bool:
+        """Whether a node of an edited graph is the same as this instance's."""
+        mine = self.node
+        return (
+            (mine.block, mine.sizes, mine.dtype, mine.dt)
+            == (node.block, node.sizes, node.dtype, node.dt)
+            and same(mine.params, node.params)
+            and same(mine.given, node.given)
+        )
+
+    def take_inputs(self, old: "Instance") -> None:
+        """Keep what was set from outside, unless the graph now says otherwise."""
+        for name, buffer in self.held.items():
+            if same(old.node.given.get(name), self.node.given.get(name)):
+                _copy_if_alike(buffer, old.held.get(name))
+
+    def take_state(self, old: "Instance", only_learned: bool = False) -> None:
+        for name, buffer in self.of_kind(State, Out):
+            if not only_learned or getattr(self.node.block.fields[name], "learned", False):
+                _copy_if_alike(buffer, old.buffers.get(name))
+        if not only_learned and "rng" in vars(old.block):
+            self.block.rng.bit_generator.state = old.block.rng.bit_generator.state
+
+
+def _copy_if_alike(target: np.ndarray, source: np.ndarray | None) -> None:
+    if source is not None and source.shape == target.shape:
+        target[...] = source
+
+
+def same(a: Any, b: Any) -> bool:
+    """Equality of settings, which may hold arrays."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(same, a, b))
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return np.array_equal(a, b)
+    return bool(a == b)

@@ -1,0 +1,214 @@
+"""A graph in memory, ready to step."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ..block import describe_failure, random_stream
+from ..errors import InputError, Problems, RunError
+from ..fields import Out, State
+from ..graph import lookup
+from ..graph.model import Graph, Node, Port
+from ..graph.nodes import blame
+from .cache import entry_point
+from .instance import Instance
+from .memory import Memory
+from .rows import Row, Watch
+from .slots import address, is_watched, lay_out
+from .table import Clock, RowFailure, Table, in_parts
+from .taps import Tap
+from .wiring import DelayLine, Wiring, usual_rows
+
+Maker = Callable[[Node, Callable[[], Instance]], Instance]
+
+
+class Machine:
+    """Instances, wires and the table. An edit or a reset makes a new machine from the old one."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        seed: int,
+        debug: bool,
+        clock: Clock | None = None,
+        make: Maker = lambda node, fresh: fresh(),
+        lines: dict[str, DelayLine] | None = None,
+    ) -> None:
+        self.graph, self.seed, self.debug = graph, seed, debug
+        self.clock = clock or Clock(graph.dt)
+        self.taps: list[Tap] = []
+        self.instances: dict[str, Instance] = {}
+        memory, problems = Memory(), Problems()
+        for node in graph.order:
+            with blame(node, problems):
+                self.instances[node.path] = make(
+                    node, partial(Instance, node, seed, self.clock.now, memory)
+                )
+        problems.raise_any()
+        self.wiring = Wiring(graph, self.instances, self.clock.started, memory, lines or {})
+        self.table = Table(self.clock, memory)
+        for row in self.wiring.opening:
+            self.table.add(row)
+        for node in graph.order:
+            for row in self.wiring.before[node.path]:
+                self.table.add(row)
+            with problems.at(node.place):
+                self._add_block(self.instances[node.path])
+        problems.raise_any()
+        self.table.finish()
+        self._watch_state()
+        for row in usual_rows():
+            entry_point(type(row), lay_out(row)[0])
+
+    def _add_block(self, instance: Instance) -> None:
+        node, block = instance.node, instance.block
+        gate = self.instances[node.gate].buffers["asserted"] if node.gate else None
+        outputs = dict(instance.of_kind(Out))
+        schedule = (instance, node.period, gate)
+        step = block.python_step() or (block.step if self.debug or not block.compiled else None)
+        work = in_parts(block, step is not None) if block.python_step() is None else None
+        if work is None and step is None:
+            self.table.add(block, *schedule, tuple(outputs.values()))
+            return
+        lists = [buffer for name, buffer in outputs.items() if block.fields[name].kind == "events"]
+        if work is None:
+            assert step
+            work = (
+                partial(_clear_and_step, lists, step, node.dt) if lists else partial(step, node.dt)
+            )
+        self.table.add(work, *schedule, tuple(outputs.values()))
+        if watched := [b for name, b in outputs.items() if is_watched(block.fields[name], b)]:
+            self.table.add(_watch(watched), *schedule)
+
+    def _watch_state(self) -> None:
+        """State is searched between chunks, for NaN that never shows at an output."""
+        found = [
+            (instance, buffer)
+            for instance in self.instances.values()
+            for name, buffer in instance.of_kind(State)
+            if buffer.dtype.kind == "f" and name not in instance.unbounded
+        ]
+        self._state_owners = [instance for instance, _ in found]
+        self._state_watch = _watch([buffer for _, buffer in found])
+        self._state_table = Table(Clock(0.0))
+        self._state_table.add(self._state_watch)
+        self._state_table.finish()
+
+    def edited(self, graph: Graph) -> "Machine":
+        """A machine for an edited graph, in which the blocks that remain keep their state."""
+        if graph.dt != self.graph.dt and self.clock.steps:
+            raise InputError("dt cannot change during a run; reset first")
+
+        def make(node: Node, fresh: Callable[[], Instance]) -> Instance:
+            old = self.instances.get(node.path)
+            if old and old.serves(node):
+                old.node = node
+                return old
+            new = fresh()
+            if old and old.node.block.__name__ == node.block.__name__:
+                new.take_inputs(old)
+                new.take_state(old)
+            return new
+
+        self.drain()
+        before = [
+            (i, i.node, dict(i.buffers), dict(i.block._values)) for i in self.instances.values()
+        ]
+        try:
+            machine = Machine(graph, self.seed, self.debug, self.clock, make, self.wiring.lines)
+        except BaseException:
+            # The old graph runs on, so what it lent to the new one is put back.
+            for instance, *lent in before:
+                instance.node, instance.buffers, instance.block._values = lent
+            raise
+        self.clock.dt = graph.dt
+        machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
+        return machine
+
+    def restarted(self, keep_learned: bool, seed: int) -> "Machine":
+        """A machine at time zero, with the same parameters and held inputs."""
+
+        def make(node: Node, fresh: Callable[[], Instance]) -> Instance:
+            new, old = fresh(), self.instances[node.path]
+            new.take_inputs(old)
+            if keep_learned:
+                new.take_state(old, only_learned=True)
+                if seed != self.seed:
+                    new.block.rng = random_stream(seed, node.path)
+            return new
+
+        # What was learned belongs to the connections that the first seed drew.
+        machine = Machine(self.graph, self.seed if keep_learned else seed, self.debug, make=make)
+        machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
+        return machine
+
+    def buffer(self, port: Port) -> np.ndarray:
+        """The whole field that a port belongs to."""
+        return self.instances[port.node.path].buffers[port.name]
+
+    def _re_aim(self, tap: Tap) -> bool:
+        try:
+            port = lookup.recordable(self.graph.names, tap.name)
+        except InputError:
+            return False
+        if port.pick(self.buffer(port)).shape != tap.shape:
+            return False
+        tap.aim(port, self.buffer(port))
+        return True
+
+    def set_taps(self, taps: list[Tap]) -> None:
+        self.drain()
+        self.taps, entries = taps, np.zeros((len(taps), 5), np.int64)
+        for tap, entry in zip(taps, entries, strict=True):
+            tap.enter(entry, int(self.clock.steps))
+        self.table.finish(entries)
+
+    def drain(self) -> None:
+        for tap in self.taps:
+            tap.drain()
+
+    def advance(self, steps: int, until: Port | None = None) -> bool:
+        """Take up to `steps` steps, and fewer if a tap fills. True if `until` came about."""
+        for tap in self.taps:
+            steps = min(steps, tap.room())
+        flag = None if until is None else until.pick(self.buffer(until))
+        try:
+            self.table.run(steps, flag)
+        except RowFailure as failure:
+            raise self._explain(failure.owner, failure.error) from failure.error
+        try:
+            self._state_table.run(1)
+        except RowFailure as failure:
+            raise self._explain(
+                self._state_owners[self._state_watch.found], failure.error, "by"
+            ) from None
+        return flag is not None and bool(flag.any())
+
+    def _explain(self, instance: Instance, error: BaseException, when: str = "at") -> BaseException:
+        error = error.error if isinstance(error, RowFailure) else error
+        if not isinstance(error, Exception):
+            return error
+        node, moment = instance.node, f"{when} {float(self.clock.now):g} s"
+        if isinstance(error, FloatingPointError):
+            for name, buffer in instance.of_kind(Out, State):
+                if name not in instance.unbounded and not np.isfinite(buffer).all():
+                    what = "NaN" if np.isnan(buffer).any() else "infinite"
+                    cure = "look at this block's inputs and gains, or shorten dt"
+                    return RunError(
+                        f"{node.place}: {node.path}.{name} became {what} {moment}; {cure}"
+                    )
+        return RunError(
+            f"{node.place}: {node.path} failed {moment}: {describe_failure(error, node.block)}"
+        )
+
+
+def _watch(buffers: list[np.ndarray]) -> Row:
+    table = np.array([(address(b), b.size, b.itemsize) for b in buffers], np.int64).reshape(-1, 3)
+    return Watch(buffers=table, single=np.zeros(1, np.float32), double=np.zeros(1), found=0)
+
+
+def _clear_and_step(lists: list[np.ndarray], step: Callable[[float], None], dt: float) -> None:
+    for events in lists:
+        events[0, 0] = 0
+    step(dt)

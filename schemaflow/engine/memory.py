@@ -1,0 +1,42 @@
+"""Buffers, laid out one after another in the order in which they are used."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .slots import address
+
+_SLAB, _CACHE_LINE = 1 << 16, 64
+
+
+class Memory:
+    """Hands out zeroed arrays. A slab lives for as long as any array in it does."""
+
+    def __init__(self) -> None:
+        self.slab, self.used = np.zeros(0, np.uint8), 0
+
+    def zeros(self, shape: tuple[int, ...], dtype: Any) -> np.ndarray:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        if size > _SLAB // 4:
+            return np.ndarray(shape, dtype, _aligned(size))
+        self.used += -self.used % (_CACHE_LINE if size >= _CACHE_LINE else 8)
+        if self.used + size >= self.slab.size:
+            self.slab, self.used = _aligned(_SLAB), 0
+        array: np.ndarray = np.ndarray(shape, dtype, self.slab, self.used)
+        self.used += size
+        return array
+
+    def full(self, shape: tuple[int, ...], dtype: Any, value: Any) -> np.ndarray:
+        array = self.zeros(shape, dtype)
+        if isinstance(value, np.ndarray) or value:
+            array[...] = value
+        return array
+
+    def copy(self, value: np.ndarray) -> np.ndarray:
+        return self.full(value.shape, value.dtype, value)
+
+
+def _aligned(size: int) -> np.ndarray:
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    return raw[-address(raw) % _CACHE_LINE :]

@@ -1,0 +1,25 @@
+"""Operations on raw addresses, for the engine's own rows. The compiler supplies their code.
+
+`like` is any array: its dtype says what lies at the address.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Primitive:
+    name: str
+
+    def __call__(self, *arguments: Any) -> Any:
+        raise TypeError(f"{self.name} exists only in compiled code")
+
+
+load = Primitive("load")  # (address, like) -> number
+store = Primitive("store")  # (address, like, number)
+copy_bytes = Primitive("copy_bytes")  # (target, source, count)
+clear_bytes = Primitive("clear_bytes")  # (target, count)
+all_finite = Primitive("all_finite")  # (address, count, like) -> bool
+call = Primitive("call")  # (function, row, address for an exception) -> status
+flush_denormals = Primitive("flush_denormals")  # () -> the processor's mode before
+restore_mode = Primitive("restore_mode")  # (mode)

@@ -1,0 +1,69 @@
+"""How a compiled `step` sees its block: one row of addresses and sizes.
+
+A row is the step's dt, and then for each slot its address and its size along each axis.
+Blocks of one type whose slots are alike share their machine code.
+"""
+
+import ctypes
+import struct
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..block import Block
+from ..fields import Field, Out, Param
+from ..inspection import names_used
+
+# What a compiled step returns.
+DONE, RAISED, NOT_FINITE = 0, 1, 2
+
+
+class Slot(NamedTuple):
+    """One name on `self`. A uniform array is a single number that stands for every element."""
+
+    name: str
+    form: Literal["array", "uniform", "constant", "rng"]
+    dtype: str = ""
+    ndim: int = 0
+    writable: bool = False
+    watched: bool = False
+    constant: Any = None
+
+
+def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
+    """The slots that a block's `step` uses, and the words of its row."""
+    used = names_used(type(block), "step")
+    slots, words = [], list(struct.unpack("q", struct.pack("d", block.dt)))
+    for name, value in block._values.items():
+        field = block.fields.get(name)
+        if name not in used:
+            continue
+        if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
+            form: Any = (
+                "uniform" if value.ndim and value.size and not any(value.strides) else "array"
+            )
+            writable = field is not None and field.writable
+            watched = isinstance(field, Out) and is_watched(field, value)
+            slots.append(Slot(name, form, value.dtype.name, value.ndim, writable, watched))
+            words += [address(value), *value.shape]
+        elif isinstance(field, Param) and (field.choices or value is None):
+            slots.append(Slot(name, "constant", constant=value))
+    if "rng" in used:
+        bits = block.rng.bit_generator.ctypes
+        calls = (bits.next_uint64, bits.next_uint32, bits.next_double)
+        slots.append(Slot("rng", "rng"))
+        words += [bits.state_address, *(function_address(call) for call in calls)]
+    return tuple(slots), words
+
+
+def is_watched(field: Field, buffer: np.ndarray) -> bool:
+    """Whether an output is searched for NaN and infinity after each step."""
+    return buffer.dtype.kind == "f" and field.kind != "events"
+
+
+def address(array: np.ndarray) -> int:
+    return int(array.__array_interface__["data"][0])
+
+
+def function_address(function: Any) -> int:
+    return ctypes.cast(function, ctypes.c_void_p).value or 0

@@ -1,0 +1,60 @@
+"""Copies a port out of the running graph, a few megabytes at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..events import received
+from ..graph.model import Port
+from .driver import EVERY, FILLED, SIZE, SOURCE, TARGET
+from .slots import address
+
+_STAGE_BYTES, _MOST_ROWS = 1 << 21, 1 << 15
+
+# Takes the count of steps done when each row was made, and the rows.
+Sink = Callable[[np.ndarray, np.ndarray], None]
+
+
+class Tap:
+    """The driver fills `stage`, and `drain` hands what is there to the sink."""
+
+    def __init__(self, name: str, port: Port, buffer: np.ndarray, every: int, sink: Sink) -> None:
+        self.name, self.every, self.sink = name, every, sink
+        self.entry = np.zeros(5, np.int64)
+        self.shape = port.pick(buffer).shape
+        self.drained_to = 0
+        self.aim(port, buffer)
+
+    def aim(self, port: Port, buffer: np.ndarray) -> None:
+        part = port.pick(buffer)
+        # Only a plain run of bytes can be copied. Any other part is picked out later.
+        self.port = port._replace(indices=()) if part.flags.c_contiguous else port
+        self.source = part if part.flags.c_contiguous else buffer
+        rows = min(max(_STAGE_BYTES // max(self.source.nbytes, 1), 1), _MOST_ROWS)
+        self.stage = np.empty((rows, *self.source.shape), self.source.dtype)
+
+    def enter(self, entry: np.ndarray, steps: int) -> None:
+        """Take a row of the driver's table."""
+        self.entry, self.drained_to = entry, steps
+        entry[SOURCE], entry[SIZE] = address(self.source), self.source.nbytes
+        entry[EVERY], entry[TARGET], entry[FILLED] = self.every, address(self.stage), 0
+
+    def room(self) -> int:
+        """How many steps can be taken before the stage must be drained."""
+        if self.entry[FILLED] == len(self.stage):
+            self.drain()
+        return int(len(self.stage) - self.entry[FILLED]) * self.every
+
+    def drain(self) -> None:
+        filled = int(self.entry[FILLED])
+        if not filled:
+            return
+        steps = (self.drained_to // self.every + 1 + np.arange(filled)) * self.every
+        rows = self.stage[:filled]
+        self.entry[FILLED], self.drained_to = 0, int(steps[-1])
+        if self.port.field.kind == "events":
+            lists = [received(row) for row in rows]
+            self.sink(np.repeat(steps, [len(events) for events in lists]), np.concatenate(lists))
+        else:
+            each = tuple(((None, None, None), *index) for index in self.port.indices)
+            self.sink(steps, self.port._replace(indices=each).pick(rows).copy())

@@ -1,0 +1,168 @@
+"""What a block declares: ports, parameters and state.
+
+A `shape` is a size, a size's name such as "n", arithmetic on names, or a tuple of those. `...`
+takes any rank and is seen flat inside the block; "*name" is a further shape of that kind.
+`dtype=...` is float64 or float32, whichever the wires bring.
+"""
+
+from collections.abc import Mapping, Sequence
+from types import EllipsisType
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, suggest
+
+KINDS = ("signal", "image", "spikes", "events", "pose")
+REQUIRED: Any = object()
+
+ShapeSpec = int | str | EllipsisType | tuple[int | str, ...]
+
+
+class Field:
+    """One declared name. On a block it reads as a number or an array, and writes in place."""
+
+    role = ""
+    writable = False
+
+    def __init__(
+        self,
+        default: Any = 0,
+        *,
+        shape: ShapeSpec | None = (),
+        dtype: Any = None,
+        unit: str | EllipsisType | None = None,
+        kind: str | None = None,
+        about: str = "",
+    ) -> None:
+        if kind not in (None, *KINDS):
+            raise InputError(f"unknown kind '{kind}'; {suggest(kind, KINDS)}")
+        shape = "*shape" if shape is ... else shape
+        self.any_rank = shape[1:] if isinstance(shape, str) and shape.startswith("*") else None
+        self.shape = (shape,) if isinstance(shape, int | str) else shape
+        usual = np.uint8 if kind == "spikes" else np.float64
+        self.dtype = None if dtype is ... else np.dtype(dtype or usual)
+        self.default, self.unit, self.kind, self.about = default, unit, kind, about
+        self.name = ""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, block: Any, owner: type | None = None) -> Any:
+        if block is None:
+            return self
+        try:
+            value = block._values[self.name]
+        except KeyError:
+            raise AttributeError(f"'{self.name}' has no value until `setup` runs") from None
+        return value.item() if type(value) is np.ndarray and not value.ndim else value
+
+    def __set__(self, block: Any, value: Any) -> None:
+        if not self.writable:
+            raise AttributeError(f"a block cannot change its {self.role} '{self.name}'")
+        block._values[self.name][...] = value
+
+
+class In(Field):
+    """An input port. Wires into it sum; without any it holds `default`."""
+
+    role = "input"
+
+
+class Out(Field):
+    """An output port. With `unit=...` it has the unit given to a parameter declared likewise."""
+
+    role = "output"
+    writable = True
+
+
+class State(Field):
+    """What a block remembers between steps, starting at `default`.
+
+    `learned` state survives `reset(keep_learned=True)`. With `shape=None`, `setup` assigns it.
+    """
+
+    role = "state"
+    writable = True
+
+    def __init__(self, default: Any = 0, *, learned: bool = False, **declared: Any) -> None:
+        super().__init__(default, **declared)
+        self.learned = learned
+
+    def __set__(self, block: Any, value: Any) -> None:
+        if self.shape is None and self.name not in block._values:
+            block._values[self.name] = np.array(value, order="C")
+        else:
+            super().__set__(block, value)
+
+
+class Derived(Field):
+    """A number or array that `setup` works out and `step` only reads, such as a kernel."""
+
+    role = "derived value"
+
+    def __init__(self, *, about: str = "") -> None:
+        super().__init__(shape=None, about=about)
+
+    def __set__(self, block: Any, value: Any) -> None:
+        block._values[self.name] = np.asarray(value, order="C")
+
+
+class Param(Field):
+    """A setting, checked against its unit, bounds or choices.
+
+    `type` is that of the default unless given: float, int, bool, str, Path, list or dict. Without
+    a default the graph must give a value. With a `shape`, one number stands for every element.
+    `items` makes it a list of mappings, and declares their keys.
+    """
+
+    role = "parameter"
+
+    def __init__(
+        self,
+        default: Any = REQUIRED,
+        *,
+        type: type | None = None,
+        above: float | None = None,
+        at_least: float | None = None,
+        below: float | None = None,
+        at_most: float | None = None,
+        choices: Sequence[str] = (),
+        items: Mapping[str, "Param"] | None = None,
+        **declared: Any,
+    ) -> None:
+        self.type = type or _type_of(default, bool(choices), bool(items), "shape" in declared)
+        declared.setdefault("dtype", {int: np.int64, bool: np.bool_}.get(self.type))
+        super().__init__(default, **declared)
+        limits = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+        self.bounds = {words: limit for words, limit in limits.items() if limit is not None}
+        self.choices, self.items = tuple(choices), items
+
+    @property
+    def numeric(self) -> bool:
+        return self.type in (float, int, bool)
+
+    def __get__(self, block: Any, owner: type | None = None) -> Any:
+        if block is not None:
+            block._read.add(self.name)
+        return super().__get__(block, owner)
+
+
+def _type_of(default: Any, has_choices: bool, has_items: bool, has_shape: bool) -> type:
+    if has_choices or has_items:
+        return str if has_choices else list
+    plain = not has_shape and type(default) in (bool, int, str, list, dict)
+    return type(default) if plain else float
+
+
+class Clock(Field):
+    """The time at the start of this step, in seconds."""
+
+    role = "clock"
+
+
+class Share(Derived):
+    """Which part of a step's work this call does: (index, number of parts).
+
+    `setup` assigns (0, parts), and the engine then runs the parts on as many threads.
+    """

@@ -1,0 +1,235 @@
+"""Expands a graph and its subgraphs into one flat list of nodes and wires."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import registry
+from ..block import Block
+from ..errors import GraphError, InputError, Place, Problems, brief, suggest
+from . import catalogue, lookup
+from .document import Document, Text, as_list, as_mapping, place_of, refuse_unknown
+from .level import Level
+from .model import Names, Node, Port, Wire
+from .nodes import Settings, block_type, configure
+from .params import read_params
+from .schema import Activity
+from .values import PERIOD, Scope, convert, existing_file, whole_steps
+from .wires import read_wires
+
+FORMAT_VERSION = 1
+MOST_BLOCKS = 100_000
+MOST_DEPTH = 20
+SECTIONS = (
+    *("schemaflow", "about", "imports", "params", "dt", "duration", "seed", "blocks", "wires"),
+    *("support", "inputs", "outputs", "until", "results", "record"),
+)
+
+
+class Flattener:
+    """Holds what the expansion has found so far."""
+
+    def __init__(self, overrides: dict[Text, Any]) -> None:
+        self.names, self.problems = Names(), Problems()
+        self.wires: list[Wire] = []
+        self.files: dict[Path, str] = {}
+        self.dt = 0.001
+        self.documents: dict[tuple[str, Path], Document] = {}
+        self.counts: dict[Path | None, int] = {}
+        self.overrides: dict[str, dict[str, tuple[Text, Any]]] = {}
+        for key, value in overrides.items():
+            owner, _, name = key.rpartition(".")
+            self.overrides.setdefault(owner, {})[name] = (key, value)
+
+    def top_level(self, document: Document) -> Level:
+        level = self.enter(Level(document, Scope()), self.overrides.pop("", {}))
+        value, place = level.section("dt")
+        with self.problems.at(place, "dt"):
+            self.dt = self.dt if value is None else level.scope.convert(value, PERIOD)
+        if self.count_blocks(document, 0) > MOST_BLOCKS:
+            raise _too_many(level.section("blocks")[1])
+        self.expand(level)
+        for owner, settings in self.overrides.items():
+            if not any(f"{owner}.".startswith(f"{path}.") for path in self.names.broken):
+                known = [*self.names.nodes, *self.names.subgraphs]
+                for key, _ in settings.values():
+                    self.problems.add(key.place, f"no block '{owner}'; {suggest(owner, known)}")
+        return level
+
+    def enter(self, level: Level, given: Settings) -> Level:
+        """Check a graph's version and sections, and settle its params."""
+        version, place = level.section("schemaflow")
+        if version is not None and str(version) not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
+            message = f"this schemaflow reads graph format {FORMAT_VERSION}, not {brief(version)}"
+            raise GraphError([(place, f"{message}; a newer graph needs a newer schemaflow")])
+        with self.problems.at(place):
+            refuse_unknown(level.document.tree, SECTIONS, "section")
+        section, place = level.section("params")
+        fatal = Problems()
+        with fatal.at(place, "params"):
+            params = read_params(section, given)
+        fatal.raise_any()
+        for name, (key, _) in given.items():
+            if name not in params:
+                owner = level.prefix.rstrip(".") or "the graph"
+                self.problems.add(
+                    key.place, f"{owner} has no param '{name}'; {suggest(name, params)}"
+                )
+        self.names.params |= {level.prefix + name: param for name, param in params.items()}
+        return replace(level, scope=Scope({name: param.value for name, param in params.items()}))
+
+    def subgraph_document(self, name: Any, folder: Path) -> Document:
+        key = (str(name), place_of(name, Place("", None, folder)).folder)
+        if key not in self.documents:
+            self.documents[key] = catalogue.read(catalogue.find(*key))
+        return self.documents[key]
+
+    def count_blocks(self, document: Document, depth: int) -> int:
+        """The blocks that a graph would expand to, found without expanding it."""
+        if document.path not in self.counts and depth <= MOST_DEPTH:
+            self.counts[document.path] = total = 0
+            blocks = document.tree.get(Text("blocks"))
+            for entry in blocks.values() if isinstance(blocks, dict) else ():
+                total += 1
+                if isinstance(entry, dict) and isinstance(entry.get("graph"), str):
+                    # What is wrong with a subgraph is reported when it is expanded.
+                    with Problems().at(document.place):
+                        inner = self.subgraph_document(entry["graph"], document.place.folder)
+                        total += self.count_blocks(inner, depth + 1)
+            self.counts[document.path] = total
+        return self.counts.get(document.path, 0)
+
+    def expand(self, level: Level) -> None:
+        types = self.import_types(level)
+        blocks = self.entries(level, "blocks", "{layer: {type: Leaky}}")
+        if not level.section("blocks")[0]:
+            self.problems.add(level.section("blocks")[1], "a graph needs some `blocks:`")
+        for name, entry in blocks.items():
+            if len(self.names.nodes) + len(self.names.subgraphs) > 2 * MOST_BLOCKS:
+                raise _too_many(name.place)
+            path = level.prefix + name
+            with self.problems.at(name.place, path):
+                self.add_block(level, name, entry, types)
+            if path not in self.names.nodes and path not in self.names.subgraphs:
+                self.names.broken.add(path)
+        self.wires += read_wires(level, self.names, self.dt, self.problems)
+        self.add_ports(level)
+
+    def entries(self, level: Level, section: str, example: str) -> dict[Text, Any]:
+        value, place = level.section(section)
+        with self.problems.at(place, section):
+            return as_mapping(value, example)
+        return {}
+
+    def import_types(self, level: Level) -> registry.BlockTypes | None:
+        """The types that this graph can use, or None if an import failed."""
+        types, before = dict(registry.installed()), len(self.problems.found)
+        files, place = level.section("imports")
+        for file in as_list(files):
+            with self.problems.at(place_of(file, place), "imports"):
+                texts, imported = registry.import_file(existing_file(file))
+                types |= imported
+                self.files |= texts
+        return types if len(self.problems.found) == before else None
+
+    def settings(self, level: Level, path: str, entry: Any) -> dict[str, tuple[Text, Any]]:
+        """An entry's keys with their params worked out, and any overrides on top."""
+        problems, result = Problems(), {}
+        for key, value in as_mapping(entry, "{type: Leaky, tau: 10 ms}").items():
+            with problems.at(place_of(value, key.place), f"{path}.{key}"):
+                result[str(key)] = (
+                    key,
+                    value if key == "schema" else level.scope.substitute(value),
+                )
+        problems.raise_any()
+        return result | self.overrides.pop(path, {})
+
+    def add_block(
+        self, level: Level, name: Text, entry: Any, types: registry.BlockTypes | None
+    ) -> None:
+        if not name.isidentifier() or name == "schema":
+            raise InputError(
+                "a block's name is letters, digits and _, starts with a letter, and is not 'schema'"
+            )
+        path = level.prefix + name
+        settings = self.settings(level, path, entry)
+        if "every" in settings:
+            key, every = settings.pop("every")
+            with self.problems.at(key.place, f"{path}.every"):
+                level = replace(level, period=whole_steps(convert(every, PERIOD), self.dt))
+        if "schema" in settings:
+            level = self.add_schema(level, path, *settings.pop("schema"))
+        if ("type" in settings) == ("graph" in settings):
+            raise InputError("give either `type:` for a block or `graph:` for a subgraph")
+        if "graph" in settings:
+            self.add_subgraph(level, path, settings.pop("graph")[1], settings)
+        elif types is not None:
+            key, type_name = settings.pop("type")
+            with self.problems.at(key.place, path):
+                self.add_node(level, path, block_type(type_name, types), name.place, settings)
+
+    def add_node(
+        self, level: Level, path: str, block: type[Block], place: Place, settings: Settings
+    ) -> Node:
+        node = Node(path, block, place, self.dt * level.period, level.period, level.gate)
+        before = len(self.problems.found)
+        with self.problems.at(place):
+            configure(node, settings)
+        if len(self.problems.found) > before:
+            self.names.faulty.add(path)
+        if node.block.step is not Block.step or path not in self.names.faulty:
+            self.names.nodes[path] = node
+        return node
+
+    def add_schema(self, level: Level, path: str, key: Text, entry: Any) -> Level:
+        own = f"{path}.schema"
+        node = self.add_node(level, own, Activity, key.place, self.settings(level, own, entry))
+        self.names.inputs[f"{path}.evidence"] = [Port(node, "evidence")]
+        for name in ("activity", "asserted"):
+            self.names.outputs[f"{path}.{name}"] = Port(node, name)
+        return replace(level, gate=own)
+
+    def add_subgraph(self, level: Level, path: str, name: Any, settings: Settings) -> None:
+        document = self.subgraph_document(name, level.document.place.folder)
+        parents = (*level.parents, level.document.path)
+        if document.path in parents:
+            chain = " > ".join(file.name for file in (*parents, document.path) if file)
+            raise InputError(f"a graph cannot include itself: {chain}")
+        if len(parents) > MOST_DEPTH:
+            raise InputError(f"subgraphs may be nested at most {MOST_DEPTH} deep")
+        assert document.path
+        self.files[document.path] = document.text
+        inner = replace(level, document=document, prefix=f"{path}.", parents=parents)
+        self.expand(self.enter(inner, settings))
+        self.names.subgraphs[path] = document
+
+    def add_ports(self, level: Level) -> None:
+        inputs, outputs = {}, {}
+        for section in ("inputs", "outputs"):
+            for name, value in self.entries(level, section, "{rates: layer.output}").items():
+                path = level.prefix + name
+                with self.problems.at(name.place, f"{section}: {name}"):
+                    if (
+                        not name.isidentifier()
+                        or path in self.names.inputs
+                        or path in self.names.outputs
+                    ):
+                        raise InputError("a port needs a name of its own, of letters, digits and _")
+                    if section == "outputs":
+                        outputs[path] = lookup.source(self.names, value, level.prefix, level.scope)
+                    else:
+                        inputs[path] = [
+                            port
+                            for text in as_list(value) or [None]
+                            for port in lookup.targets(self.names, text, level.prefix, level.scope)
+                        ]
+                if path not in inputs and path not in outputs:
+                    self.names.broken.add(path)
+        self.names.inputs |= inputs
+        self.names.outputs |= outputs
+
+
+def _too_many(place: Place) -> GraphError:
+    return GraphError(
+        [(place, f"a graph may have at most {MOST_BLOCKS:,} blocks, subgraphs included")]
+    )

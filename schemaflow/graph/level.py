@@ -1,0 +1,28 @@
+"""One graph in a hierarchy of subgraphs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import Place
+from .document import Document
+from .values import Scope
+
+
+@dataclass(frozen=True)
+class Level:
+    """A document with its params, and what its blocks inherit: path, rate and schema."""
+
+    document: Document
+    scope: Scope
+    prefix: str = ""
+    period: int = 1
+    gate: str | None = None
+    parents: tuple[Path | None, ...] = ()
+
+    def section(self, name: str) -> tuple[Any, Place]:
+        """A section's content, or None, and its place."""
+        for key, value in self.document.tree.items():
+            if key == name:
+                return value, key.place
+        return None, self.document.place

@@ -1,0 +1,187 @@
+"""A checked graph: flat, ordered, and with every size known."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..block import Block
+from ..errors import Place
+from ..expressions import evaluate
+from ..fields import Field
+from .document import Document
+
+Shape = tuple[int, ...]
+Index = tuple[int | tuple[int | None, int | None, int | None], ...]
+
+SCHEMA_PORTS = ("evidence", "activity", "asserted")
+
+_SIZE_NAME = re.compile(r"[A-Za-z_]\w*")
+
+
+@dataclass(eq=False)
+class Node:
+    """One block. `given` holds inputs and initial state; `gate` is the schema that it obeys."""
+
+    path: str
+    block: type[Block]
+    place: Place
+    dt: float
+    period: int = 1
+    gate: str | None = None
+    params: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
+    places: dict[str, Place] = field(default_factory=dict)
+    sizes: dict[str, Any] = field(default_factory=dict)
+    dtype: np.dtype | None = None
+    unit: str | None = None
+
+    def outline(self) -> Block:
+        """The block with its parameters but no memory, for `infer` and `check`."""
+        return self.block(self.params, self.sizes, self.dt)
+
+    def shape_of(self, name: str) -> Shape | None:
+        """A field's shape, or None while that is unknown."""
+        declared = self.block.fields[name]
+        if declared.any_rank or declared.shape is None:
+            return self.sizes.get(declared.any_rank or "")
+        shape = tuple(self.size_of(size) for size in declared.shape)
+        return None if None in shape else shape  # type: ignore[return-value]
+
+    def size_of(self, size: int | str) -> int | None:
+        if isinstance(size, int) or size.isidentifier():
+            return size if isinstance(size, int) else self.sizes.get(size)
+        if any(name not in self.sizes for name in size_names(size)):
+            return None
+        return int(evaluate(_SIZE_NAME.sub(r"$\g<0>", size), self.sizes.__getitem__))
+
+    def dtype_of(self, name: str) -> np.dtype:
+        dtypes = (self.block.fields[name].dtype, self.dtype)
+        return next((dtype for dtype in dtypes if dtype is not None), np.dtype(float))
+
+    def unit_of(self, name: str) -> str | None:
+        declared = self.block.fields[name].unit
+        return self.unit if declared is ... else declared
+
+    def bytes_of(self, name: str) -> int:
+        return math.prod(self.shape_of(name) or ()) * self.dtype_of(name).itemsize
+
+
+class Port(NamedTuple):
+    """A field of a node, or the part of it that some indices pick, one after the other."""
+
+    node: Node
+    name: str
+    indices: tuple[Index, ...] = ()
+
+    @property
+    def field(self) -> Field:
+        return self.node.block.fields[self.name]
+
+    @property
+    def shape(self) -> Shape | None:
+        whole = self.node.shape_of(self.name)
+        if whole is None or not self.indices:
+            return whole
+        return self.pick(np.broadcast_to(np.uint8(0), whole)).shape
+
+    def pick(self, array: np.ndarray) -> np.ndarray:
+        """A view of this port's part of the whole field."""
+        for index in self.indices:
+            array = array[(*(i if isinstance(i, int) else slice(*i) for i in index), ...)]
+        return array
+
+    def __str__(self) -> str:
+        def show(part: int | tuple[int | None, ...]) -> str:
+            if isinstance(part, int):
+                return str(part)
+            return ":".join("" if n is None else str(n) for n in part).removesuffix(":")
+
+        indices = "".join(f"[{', '.join(map(show, index))}]" for index in self.indices)
+        of_schema = self.name in SCHEMA_PORTS
+        path = self.node.path.removesuffix(".schema") if of_schema else self.node.path
+        return f"{path}.{self.name}{indices}"
+
+
+@dataclass(eq=False)
+class Wire:
+    """`delay` counts steps, and is 0 for `->`. A gain of None means that none was given."""
+
+    source: Port
+    target: Port
+    place: Place
+    gain: Any = None
+    delay: int = 0
+
+    @property
+    def is_support(self) -> bool:
+        return self.target.name == "support" and self.target.node.path.endswith(".schema")
+
+    def __str__(self) -> str:
+        return f"{self.source} {'~>' if self.delay else '->'} {self.target}"
+
+
+@dataclass
+class Names:
+    """Everything that has a dotted name. `inputs` and `outputs` are the ports of (sub)graphs."""
+
+    nodes: dict[str, Node] = field(default_factory=dict)
+    subgraphs: dict[str, Document] = field(default_factory=dict)
+    inputs: dict[str, list[Port]] = field(default_factory=dict)
+    outputs: dict[str, Port] = field(default_factory=dict)
+    params: dict[str, "GraphParam"] = field(default_factory=dict)
+    # What has a problem reported already, so that it causes no further ones: blocks that could
+    # not be made, and nodes with a wrong setting.
+    broken: set[str] = field(default_factory=set)
+    faulty: set[str] = field(default_factory=set)
+
+
+class GraphParam(NamedTuple):
+    """One of a graph's own params: its value, and the declaration that checks other values."""
+
+    value: Any
+    declared: Field | None
+    about: str = ""
+
+
+@dataclass
+class Graph:
+    """`order` is the schedule. `files` holds the text of all subgraphs and imports."""
+
+    document: Document
+    overrides: dict[str, Any]
+    names: Names
+    wires: list[Wire]
+    files: dict[Path, str]
+    dt: float = 0.001
+    duration: float | None = None
+    seed: int = 0
+    about: str = ""
+    order: list[Node] = field(default_factory=list)
+    until: Port | None = None
+    results: dict[str, Port] = field(default_factory=dict)
+    record: dict[str, float | None] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.document.path.stem if self.document.path else "graph"
+
+    @cached_property
+    def wires_into(self) -> dict[tuple[str, str], list[Wire]]:
+        """The wires of each wired input, in an order that does not depend on the graph's lines."""
+        result: dict[tuple[str, str], list[Wire]] = {}
+        for wire in self.wires:
+            result.setdefault((wire.target.node.path, wire.target.name), []).append(wire)
+        for wires in result.values():
+            if len(wires) > 1:
+                wires.sort(key=lambda wire: (str(wire), wire.delay))
+        return result
+
+
+def size_names(size: int | str) -> list[str]:
+    """The names in one entry of a declared shape."""
+    return [] if isinstance(size, int) else _SIZE_NAME.findall(size)

@@ -1,0 +1,117 @@
+"""Makes a node from one entry under `blocks:`."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..block import Block, declared, describe_failure
+from ..errors import InputError, ParamError, Problems, brief, suggest
+from ..fields import REQUIRED, In, Param, State
+from .document import Text, as_list, place_of
+from .model import Node, size_names
+from .values import convert, unit_of
+
+Settings = Mapping[str, tuple[Text, Any]]
+
+_SIZE = Param(type=int, at_least=1)
+_DTYPE = Param(choices=("float64", "float32"))
+
+
+def block_type(name: Any, known: Mapping[str, type[Block]]) -> type[Block]:
+    if isinstance(name, type) and issubclass(name, Block):
+        return name
+    if isinstance(name, str) and name in known:
+        return known[name]
+    raise InputError(
+        f"unknown block type {brief(name)}; {suggest(name, known)} "
+        "(`schemaflow blocks` lists them; your own need `imports:`)"
+    )
+
+
+@cache
+def size_keys(block: type[Block]) -> dict[str, bool]:
+    """The names of a block's sizes, and for each whether it is a whole shape of any rank."""
+    keys = {}
+    for field in block.fields.values():
+        if field.any_rank:
+            keys[field.any_rank] = True
+        else:
+            keys |= {name: False for size in field.shape or () for name in size_names(size)}
+    return keys
+
+
+@cache
+def settable(block: type[Block]) -> list[str]:
+    """The keys that a graph may give to a block of this type."""
+    flexible = any(field.dtype is None for field in block.fields.values())
+    return [*declared(block, Param, In, State), *size_keys(block), *["dtype"] * flexible]
+
+
+def configure(node: Node, settings: Settings) -> None:
+    """Give a node its parameters, sizes, held inputs and initial state."""
+    problems = Problems()
+    node.places = {name: place_of(value, key.place) for name, (key, value) in settings.items()}
+    _read_params(node, settings, problems)
+    if not problems.found:
+        with blame(node, problems):
+            node.block = node.block.specialise(node.params)
+        problems.raise_any()
+        _read_params(node, settings, problems)
+    sizes = size_keys(node.block)
+    for name, (key, value) in settings.items():
+        field = node.block.fields.get(name)
+        if name not in settable(node.block):
+            known = [*settable(node.block), "every", "schema"]
+            message = (
+                f"{node.block.__name__} has no parameter {brief(name)}; {suggest(name, known)}"
+            )
+            problems.add(key.place, f"{node.path}: {message}")
+        elif not isinstance(field, Param):
+            with problems.at(node.places[name], f"{node.path}.{name}"):
+                if field:
+                    node.given[name] = convert(value, field)
+                elif name == "dtype":
+                    node.dtype = np.dtype(convert(value, _DTYPE))
+                elif sizes[name]:
+                    node.sizes[name] = tuple(convert(size, _SIZE) for size in _as_sizes(value))
+                else:
+                    node.sizes[name] = convert(value, _SIZE)
+    node.sizes |= {name: node.params[name] for name in sizes if node.params.get(name) is not None}
+    problems.raise_any()
+
+
+def _as_sizes(value: Any) -> list[Any]:
+    return value.tolist() if isinstance(value, np.ndarray) and value.ndim else as_list(value)
+
+
+def _read_params(node: Node, settings: Settings, problems: Problems) -> None:
+    for name, field in node.block.fields.items():
+        if not isinstance(field, Param) or name in node.params:
+            continue
+        if name in settings:
+            with problems.at(node.places[name], f"{node.path}.{name}"):
+                node.params[name] = convert(settings[name][1], field)
+                if field.unit is ... and (written := unit_of(settings[name][1])):
+                    node.unit = node.unit or str(written)
+        elif field.default is REQUIRED:
+            problems.add(node.place, f"{node.path}: {node.block.__name__} needs `{name}`")
+        elif field.numeric and isinstance(field.default, list | tuple):
+            node.params[name] = np.array(field.default, dtype=field.type)
+        else:
+            node.params[name] = field.default
+
+
+@contextmanager
+def blame(node: Node, problems: Problems) -> Iterator[None]:
+    """Turn an exception from one of a block's own hooks into a problem on the right line."""
+    try:
+        with problems.at(node.place, node.path):
+            try:
+                yield
+            except ParamError as error:
+                problems.add(node.places.get(error.param, node.place), f"{node.path}.{error}")
+    except Exception as error:
+        problems.add(node.place, f"{node.path}: {describe_failure(error, node.block)}")

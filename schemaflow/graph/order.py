@@ -1,0 +1,38 @@
+"""Puts the nodes in the order in which they step."""
+
+import networkx as nx
+
+from ..errors import Problems
+from .model import Node, Wire
+
+
+def schedule(nodes: dict[str, Node], wires: list[Wire], problems: Problems) -> list[Node]:
+    """Writers before readers and each schema's activity before its blocks; otherwise by name."""
+    needs = nx.DiGraph()
+    needs.add_nodes_from(sorted(nodes))
+    needs.add_edges_from((node.gate, path) for path, node in nodes.items() if node.gate in nodes)
+    needs.add_edges_from(
+        (wire.source.node.path, wire.target.node.path, {"wire": wire})
+        for wire in wires
+        if not wire.delay
+    )
+    try:
+        return [nodes[path] for path in nx.lexicographical_topological_sort(needs)]
+    except nx.NetworkXUnfeasible:
+        for members in nx.strongly_connected_components(needs):
+            first = min(members)
+            if len(members) > 1 or needs.has_edge(first, first):
+                _refuse_loop(needs.subgraph(members), first, problems)
+        return [nodes[path] for path in sorted(nodes)]
+
+
+def _refuse_loop(tangle: nx.DiGraph, first: str, problems: Problems) -> None:
+    edges = nx.find_cycle(tangle, first)
+    paths = [start for start, _ in edges] + [edges[0][0]]
+    shown = paths if len(paths) <= 12 else [*paths[:6], "...", *paths[-5:]]
+    wires = [tangle.edges[edge]["wire"] for edge in edges if "wire" in tangle.edges[edge]]
+    problems.add(
+        max((wire.place for wire in wires), key=lambda place: place.line or 0),
+        f"a loop of immediate wires has no first block: {' -> '.join(shown)}; "
+        "make one of them `~>`, which delivers the previous step's value",
+    )

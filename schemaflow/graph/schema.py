@@ -1,0 +1,62 @@
+"""The activity that turns a block or a subgraph into a schema."""
+
+from ..block import Block
+from ..errors import ParamError
+from ..fields import Derived, In, Out, Param, State
+
+
+class Activity(Block):
+    """A schema's confidence: tau ds/dt = -s + evidence + support, and activity = sigma(s).
+
+    sigma is NSL's cubic, (3u - u^3) / 2 with u = s clipped to [-1, 1]. The schema is asserted
+    while its activity is above the threshold. After Corbacho and Weitzenfeld (2002), eq. 17.9-10.
+    """
+
+    evidence = In()
+    support = In(about="the sum over other schemas of R times their activity")
+    activity = Out()
+    asserted = Out()
+    s = State()
+    tau = Param(None, unit="s", above=0, about="one step, if left out")
+    threshold = Param(0.5)
+    reset = Param(None, about="the value that s takes after each assertion")
+    rate = Derived()
+    resets = Derived()
+    reset_to = Derived()
+
+    def check(self) -> None:
+        if self.tau is not None:
+            refuse_divergence(self.dt, self.tau)
+
+    def setup(self) -> None:
+        self.rate = self.dt / (self.tau or self.dt)
+        self.resets, self.reset_to = self.reset is not None, self.reset or 0.0
+
+    def step(self, dt: float) -> None:
+        self.s += self.rate * (self.evidence + self.support - self.s)
+        u = min(max(self.s, -1.0), 1.0)
+        self.activity = (3 * u - u * u * u) / 2
+        self.asserted = self.activity > self.threshold
+        if self.asserted and self.resets:
+            self.s = self.reset_to
+
+
+class Inlet(Block):
+    """Holds a value set from outside, for a top-level input that shares its target with wires."""
+
+    input = In(shape=..., dtype=...)
+    output = Out(shape=..., dtype=...)
+
+    def step(self, dt: float) -> None:
+        for i in range(self.output.size):
+            self.output[i] = self.input[i]
+
+
+def refuse_divergence(dt: float, tau: float, param: str = "tau", also: str = "") -> None:
+    """Euler's step multiplies the error by 1 - dt / tau, which must lie above -1."""
+    if dt >= 2 * tau:
+        raise ParamError(
+            param,
+            f"{tau:g} s is so short that Euler's method diverges at a step of {dt:g} s; "
+            f"make it longer than {dt / 2:g} s, or shorten dt" + (f", {also}" if also else ""),
+        )

@@ -1,0 +1,124 @@
+"""Reads the lines under `wires:` and `support:`, and checks that each wire's ends fit."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from ..errors import GraphError, InputError, Problems, brief, suggest
+from ..fields import Param
+from ..units import factor, unit
+from . import lookup
+from .document import Text, as_list, place_of, refuse_unknown
+from .level import Level
+from .lookup import describe_shape
+from .model import Names, Node, Port, Wire
+from .values import DURATION, convert, whole_steps
+
+_ARROW = re.compile(r"(->|~>)")
+_GAIN = Param(shape=..., unit=..., above=-math.inf, below=math.inf)
+
+
+def read_wires(level: Level, names: Names, dt: float, problems: Problems) -> list[Wire]:
+    wires = []
+    for section in ("wires", "support"):
+        lines, place = level.section(section)
+        for text, options in entries(lines):
+            with problems.at(place_of(text, place)):
+                wires += _read_line(level, names, dt, text, options, section == "support")
+    return wires
+
+
+def entries(lines: Any) -> list[tuple[Any, Any]]:
+    """Each line of a list as (text, options), whether it is `- text` or `- text: options`."""
+    return [
+        entry
+        for line in as_list(lines)
+        for entry in (line.items() if isinstance(line, dict) else [(line, None)])
+    ]
+
+
+def _read_line(
+    level: Level, names: Names, dt: float, text: Any, options: Any, support: bool
+) -> list[Wire]:
+    parts = _ARROW.split(text) if isinstance(text, Text) else []
+    if len(parts) < 3:
+        raise InputError(f"expected a line like `- a -> b` or `- a ~> b: 0.5`, got {brief(text)}")
+    if support and options is None:
+        raise InputError(f"support needs a weight, as in `{text}: 1.0`")
+    if len(parts) > 3 and options is not None:
+        raise InputError("a gain or delay belongs to one wire; give that wire its own line")
+    options = level.scope.substitute(options)
+    if not isinstance(options, dict):
+        options = {} if options is None else {"gain": options}
+    refuse_unknown(options, ("gain", "delay"))
+    gain = convert(options["gain"], _GAIN) if "gain" in options else None
+    delay = whole_steps(convert(options["delay"], DURATION), dt) if "delay" in options else 0
+    wires = []
+    for start, arrow, end in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+        if support:
+            source = Port(_schema(names, level.prefix + start.strip()), "activity")
+            targets = [Port(_schema(names, level.prefix + end.strip()), "support")]
+        else:
+            source = lookup.source(names, start, level.prefix, level.scope)
+            targets = lookup.targets(names, end, level.prefix, level.scope)
+        steps = max(delay, int(arrow == "~>"))
+        wires += [Wire(source, target, text.place, gain, steps) for target in targets]
+    return wires
+
+
+def _schema(names: Names, path: str) -> Node:
+    if node := names.nodes.get(f"{path}.schema"):
+        return node
+    if path in names.broken:
+        raise GraphError([])
+    if path in names.nodes or path in names.subgraphs:
+        raise InputError(f"support joins schemas, and {path} is none; give it `schema: {{}}`")
+    known = [name.removesuffix(".schema") for name in names.nodes if name.endswith(".schema")]
+    raise InputError(f"no schema {brief(path)}; {suggest(path, known)}")
+
+
+def converts(wire: Wire) -> bool:
+    """Whether the wire may change dtype: spikes count as numbers, and a scalar fits any array."""
+    broadcast = wire.source.shape == () and wire.target.shape != ()
+    return wire.source.field.kind == "spikes" or broadcast
+
+
+def check_fit(wire: Wire) -> None:
+    """Refuse a wire whose ends differ in kind, shape, dtype or unit."""
+    source, target = wire.source, wire.target
+    kinds = (source.field.kind, target.field.kind)
+    if kinds[0] != kinds[1] and (all(kinds) or "events" in kinds):
+        given, taken = (kind or "plain numbers" for kind in kinds)
+        raise InputError(f"{source} gives {given}, but {target} takes {taken}")
+    _check_shape(wire)
+    given_type, taken_type = source.node.dtype_of(source.name), target.node.dtype_of(target.name)
+    if given_type != taken_type and not (taken_type.kind == "f" and converts(wire)):
+        cure = "put a Convert block between them"
+        raise InputError(f"{source} gives {given_type}, but {target} takes {taken_type}; {cure}")
+    if wire.gain is not None and (taken_type.kind != "f" or "events" in kinds):
+        raise InputError(f"{target} takes {kinds[1] or taken_type}, which a gain cannot scale")
+    units = (source.node.unit_of(source.name), target.node.unit_of(target.name))
+    if units[0] and units[1] and wire.gain is None:
+        ratio = factor(unit(units[0]), unit(units[1]))
+        if ratio != 1:
+            cure = f"the gain {float(ratio):.12g}" if ratio else "a gain that converts it"
+            raise InputError(
+                f"{source} is in {units[0]}, but {target} is in {units[1]}; give the wire {cure}"
+            )
+
+
+def _check_shape(wire: Wire) -> None:
+    given, taken = wire.source.shape, wire.target.shape
+    if given is None or taken is None:
+        raise InputError(f"{wire.source} gets its size while it is set up, so no wire can read it")
+    if given != taken and (math.prod(given) != 1 or wire.source.field.kind == "events"):
+        raise InputError(
+            f"{wire.source} is {describe_shape(given)}, but {wire.target} is "
+            f"{describe_shape(taken)}; make them alike, or pick a part with [...]"
+        )
+    if np.shape(wire.gain) not in ((), taken):
+        raise InputError(
+            f"the gain must be a scalar or, like {wire.target}, {describe_shape(taken)}"
+        )

@@ -1,0 +1,25 @@
+"""Inner loops that the compiler replaces with vector code of its own."""
+
+import os
+
+import numpy as np
+
+
+def weighted_sum(
+    target: np.ndarray, source: np.ndarray, starts: np.ndarray, weights: np.ndarray, adds: bool
+) -> None:
+    """target[i] = sum over k of weights[k] * source[starts[k] + i], or += if `adds`.
+
+    All arrays are flat and contiguous, and all but `starts` have one dtype.
+    """
+    if not adds:
+        target[:] = 0
+    for start, weight in zip(starts, weights, strict=True):
+        target += weight * source[start : start + target.size]
+
+
+def threads() -> int:
+    """How many threads one block may use: SCHEMAFLOW_THREADS, or else the cores, up to eight."""
+    chosen = os.environ.get("SCHEMAFLOW_THREADS", "")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(int(chosen), 1) if chosen.isdecimal() else min(cores or 1, 8)

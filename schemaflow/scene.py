@@ -1,0 +1,29 @@
+"""A world's looks as data, so that figures, film and the scope can draw any world."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One or many like shapes.
+
+    `at` is an (x, y) or rows of them: the centres of boxes and discs, or the corners of a line or
+    polygon. `size` is a disc's diameter or a box's (width, height). Each is a constant, or the name
+    of the block's port or state that holds it. A trail is the line that `at` has travelled.
+    Boxes and discs may each have their own size and colour. One that is 1e9 or more away is hidden.
+    """
+
+    shape: Literal["box", "disc", "line", "polygon", "trail"]
+    at: Any
+    size: Any = 1.0
+    colour: str | list[str] = "#333333"
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Marks on a plane. `bounds` is (left, right, bottom, top); without it the view fits them."""
+
+    marks: tuple[Mark, ...]
+    unit: str = "m"
+    bounds: tuple[float, float, float, float] | None = None

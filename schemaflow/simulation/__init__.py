@@ -1,0 +1,5 @@
+"""The Python API, of which the command line and every other front end is a thin client."""
+
+from .simulation import Simulation, load
+
+__all__ = ["Simulation", "load"]

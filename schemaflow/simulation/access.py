@@ -1,0 +1,117 @@
+"""Reading and setting what a running graph holds."""
+
+from typing import Any
+
+import numpy as np
+
+from ..engine.machine import Machine
+from ..errors import InputError, Place, Problems
+from ..events import received
+from ..fields import Derived, In, Param
+from ..graph.document import from_python, to_plain
+from ..graph.lookup import describe_shape
+from ..graph.model import Port
+from ..graph.nodes import blame, size_keys
+from ..graph.values import convert
+from ..recording.trace import Label
+
+
+def read(machine: Machine, port: Port) -> Any:
+    """A copy: a plain number for a scalar, or else an array."""
+    buffer = machine.instances[port.node.path].buffers.get(port.name)
+    if buffer is None:
+        value = port.node.params.get(port.name)
+        return to_plain(value) if isinstance(value, list | dict | str) else value
+    if port.field.kind == "events":
+        return received(buffer).copy()
+    part = port.pick(
+        np.broadcast_to(buffer, port.node.shape_of(port.name) or buffer.shape)
+        if port.indices
+        else buffer
+    )
+    return part.copy() if part.ndim else part.item()
+
+
+def label(name: str, port: Port) -> Label:
+    is_activity = port.name == "activity" and port.node.path.endswith(".schema")
+    threshold = port.node.params["threshold"] if is_activity else None
+    return Label(name, port.node.unit_of(port.name), port.field.kind, threshold)
+
+
+def write(machine: Machine, port: Port, value: Any) -> None:
+    """Set an unwired input, an output or state."""
+    if isinstance(port.field, Derived):
+        raise InputError("it is worked out from the block's parameters; set those")
+    if isinstance(port.field, In) and (
+        wires := machine.graph.wires_into.get((port.node.path, port.name))
+    ):
+        raise InputError(f"it is wired from {wires[0].source}; set that, or remove the wire")
+    whole = machine.buffer(port)
+    if port.field.kind == "events":
+        _write_events(whole, value)
+        return
+    numbers = convert(
+        from_python(value, Place(str(port))), In(shape=..., unit=port.node.unit_of(port.name))
+    )
+    part = port.pick(whole)
+    if np.shape(numbers) not in ((), part.shape):
+        raise InputError(
+            f"it is {describe_shape(part.shape)}, but the value is {describe_shape(np.shape(numbers))}"
+        )
+    with np.errstate(all="ignore"):
+        stored = np.asarray(numbers).astype(part.dtype)
+    if not np.isfinite(stored).all() or (part.dtype.kind != "f" and (stored != numbers).any()):
+        raise InputError(f"the value does not fit in finite numbers of type {part.dtype}")
+    part[...] = stored
+
+
+def _write_events(buffer: np.ndarray, value: Any) -> None:
+    capacity, columns = len(buffer) - 1, buffer.shape[1]
+    events = convert(value, In(shape=...)) if len(np.atleast_1d(value)) else np.zeros((0, columns))
+    if np.ndim(events) != 2 or events.shape[1] != columns or len(events) > capacity:
+        raise InputError(f"expected up to {capacity} events, each a row of {columns} numbers")
+    buffer[1 : len(events) + 1], buffer[0, 0] = events, len(events)
+
+
+def with_part_set(machine: Machine, port: Port, value: Any) -> np.ndarray:
+    """A whole array parameter, with the part that the port picks set to `value`."""
+    whole = np.array(np.broadcast_to(machine.buffer(port), port.node.shape_of(port.name) or ()))
+    try:
+        port.pick(whole)[...] = convert(from_python(value, Place(str(port))), port.field)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(
+            f"it is {describe_shape(port.shape or ())}, and the value is not"
+        ) from None
+    return whole
+
+
+def set_in_place(machine: Machine, port: Port, value: Any) -> bool:
+    """Set a parameter on which nothing else depends. False if the block must be made anew."""
+    node, name, field = port.node, port.name, port.field
+    instance = machine.instances[node.path]
+    assert isinstance(field, Param)
+    if (
+        name not in instance.buffers
+        or name in instance.read_by_setup
+        or name in size_keys(node.block)
+    ):
+        return False
+    if field.unit is ... and (node.unit or isinstance(value, str)):
+        return False
+    checked = convert(from_python(value, Place(str(port))), field)
+    outline = node.outline()
+    outline.infer()
+    if (
+        checked is None
+        or np.shape(checked) != instance.buffers[name].shape
+        or name in outline._read
+    ):
+        return False
+    problems = Problems()
+    with blame(node, problems):
+        node.block(node.params | {name: checked}, node.sizes, node.dt).check()
+    problems.raise_any()
+    node.params[name] = instance.buffers[name][...] = checked
+    return True
