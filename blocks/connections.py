@@ -16,7 +16,14 @@ class Connected(sf.Block):
     post = sf.Param(None, type=int, shape=None, at_least=0, about="each connection's target")
     probability = sf.Param(None, at_least=0, at_most=1, about="of each pair being connected")
     fan_in = sf.Param(None, type=int, at_least=1, about="different sources for each target")
-    weights = sf.Param(1.0, shape=None, unit=..., about="one for all, or one for each connection")
+    weights = sf.Param(
+        1.0,
+        shape=None,
+        unit=...,
+        above=-1e300,
+        below=1e300,
+        about="one for all, or one for each connection",
+    )
 
     def check(self) -> None:
         listed = self.pre is not None or self.post is not None

@@ -59,7 +59,8 @@ class _Masked(sf.Block):
 
 def _separate(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Gaussian elimination, which finds the rank and keeps simple masks exact."""
-    rest, down, across = mask.astype(float), [], []
+    down: list[np.ndarray] = []
+    rest, across = mask.astype(float), []
     while not down or np.abs(rest).max() > 1e-14 * np.abs(mask).max():
         row, column = np.unravel_index(np.abs(rest).argmax(), rest.shape)
         down.append(rest[:, column] / (rest[row, column] or 1))

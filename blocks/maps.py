@@ -49,7 +49,7 @@ class SearchField(sf.Block):
 
 
 class OffsetMemory(sf.Block):
-    """A learned schema: marks a remembered distance to both sides of the anchor, while `hold` is on.
+    """A learned schema: while `hold` is on, marks a distance to both sides of the anchor.
 
     Each step of `teach` stores |offset| and raises the marks by `rate`, up to `height`.
     After the schema learning of Corbacho and Weitzenfeld (2002).

@@ -106,7 +106,9 @@ class _Picture(sf.Block):
     def prepare(self, bgr: np.ndarray) -> np.ndarray:
         import cv2
 
-        pixels = bgr.astype(np.float32) / (np.iinfo(bgr.dtype).max if bgr.dtype.kind == "u" else 1)
+        pixels: np.ndarray = bgr.astype(np.float32) / (
+            np.iinfo(bgr.dtype).max if bgr.dtype.kind == "u" else 1
+        )
         if self.colour in ("grey", "rgb"):
             pixels = cv2.cvtColor(
                 pixels, cv2.COLOR_BGR2GRAY if self.colour == "grey" else cv2.COLOR_BGR2RGB

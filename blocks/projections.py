@@ -3,9 +3,10 @@
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.kernels import gather_sums
 
 from .connections import Connected, compact, group_by
-from .functions import dot, fill
+from .functions import dot
 
 
 class Dense(sf.Block):
@@ -42,69 +43,23 @@ class Sparse(Connected):
     starts = sf.Derived()
     sources = sf.Derived()
     strengths = sf.Derived()
+    bundles = sf.Derived(about="the sources again, where all cells have as many, of one weight")
 
     def setup(self) -> None:
         pre, post = self.connect()
         order, self.starts = group_by(post, self.output.size)
         self.sources = compact(pre[order], self.input.size)
         self.strengths = np.broadcast_to(self.weights, pre.shape)[order].astype(self.input.dtype)
+        regular = pre.size and not np.ptp(np.diff(self.starts)) and not np.ptp(self.weights)
+        cells = self.output.size // 8 * 8 if regular and self.sources.itemsize == 2 else 0
+        sources = self.sources[: self.starts[cells]].reshape(cells // 8, 8, int(self.starts[1]))
+        self.bundles = np.ascontiguousarray(sources.transpose(0, 2, 1))
 
     def step(self, dt: float) -> None:
-        for i in range(self.output.size):
+        if len(self.bundles):
+            gather_sums(self.output, self.input, self.bundles, self.strengths[0])
+        for i in range(8 * len(self.bundles), self.output.size):
             total = 0.0
             for k in range(self.starts[i], self.starts[i + 1]):
                 total += self.strengths[k] * self.input[self.sources[k]]
             self.output[i] = total
-
-
-class Synapses(Connected):
-    """Event-driven synapses: a spike adds each of its weights to that synapse's target.
-
-    The output is the sum of what arrives in this step, each synapse's `delays` after the spike.
-    Connections are listed by `pre` and `post`, or drawn with a `probability` or a `fan_in`.
-    """
-
-    input = sf.In(shape="inputs", kind="spikes")
-    output = sf.Out(shape="outputs", unit=...)
-    delays = sf.Param(0.0, shape=None, unit="s", at_least=0, about="one for all, or one for each")
-    pending = sf.State(shape=None, about="what is on its way, for each of the coming steps")
-    now = sf.State(dtype="int64")
-    starts = sf.Derived()
-    targets = sf.Derived()
-    strengths = sf.Derived()
-    lags = sf.Derived()
-
-    def check(self) -> None:
-        super().check()
-        self.check_one_each("delays")
-        steps = np.divide(self.delays, self.dt)
-        if steps.max() * self.sizes["outputs"] > 500_000_000:
-            raise sf.ParamError("delays", "so long a delay would take over 4 GB")
-        if not np.allclose(steps, np.round(steps), rtol=1e-9):
-            raise sf.ParamError("delays", f"must be whole numbers of steps of {self.dt:g} s")
-
-    def setup(self) -> None:
-        pre, post = self.connect()
-        order, self.starts = group_by(pre, self.input.size)
-        lags = np.round(np.divide(self.delays, self.dt)).astype(np.int32)
-        self.targets = compact(post[order], self.output.size)
-        self.strengths = np.broadcast_to(self.weights, pre.shape)[order]
-        self.lags = np.broadcast_to(lags, pre.shape)[order]
-        self.pending = np.zeros((lags.max(), self.output.size))
-
-    def step(self, dt: float) -> None:
-        depth = len(self.pending)
-        if depth:
-            self.now = (self.now + 1) % depth
-            for i in range(self.output.size):
-                self.output[i], self.pending[self.now, i] = self.pending[self.now, i], 0.0
-        else:
-            fill(self.output, 0.0)
-        for source in range(self.input.size):
-            if self.input[source]:
-                for k in range(self.starts[source], self.starts[source + 1]):
-                    amount = self.input[source] * self.strengths[k]
-                    if depth and self.lags[k]:
-                        self.pending[(self.now + self.lags[k]) % depth, self.targets[k]] += amount
-                    else:
-                        self.output[self.targets[k]] += amount

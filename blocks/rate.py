@@ -24,8 +24,9 @@ class Leaky(sf.Block):
     bias = sf.Param(0.0, shape=..., dtype=...)
     activation = sf.Param("linear", choices=ACTIVATIONS)
     threshold = sf.Param(0.0, shape=..., dtype=...)
-    slope = sf.Param(1.0, dtype=...)
+    slope = sf.Param(1.0, shape=..., dtype=...)
     method = sf.Param("euler", choices=("euler", "exact"))
+    _elementwise = True
 
     def check(self) -> None:
         if self.method == "euler":
@@ -35,7 +36,7 @@ class Leaky(sf.Block):
         for i in range(self.state.size):
             rate = 1 - math.exp(-dt / self.tau[i]) if self.method == "exact" else dt / self.tau[i]
             self.state[i] += rate * (self.input[i] + self.bias[i] - self.state[i])
-            drive = self.slope * (self.state[i] - self.threshold[i])
+            drive = self.slope[i] * (self.state[i] - self.threshold[i])
             self.output[i] = activate(self.activation, drive)
 
 

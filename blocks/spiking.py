@@ -38,12 +38,12 @@ class LIF(sf.Block):
         self.v = self.rest
 
     def step(self, dt: float) -> None:
-        keep_e, keep_i = 1 - dt / self.tau_e, 1 - dt / self.tau_i
+        rate, keep_e, keep_i = dt / self.tau, 1 - dt / self.tau_e, 1 - dt / self.tau_i
         held_steps = max(int(self.refractory / dt + 0.5) - 1, 0)
         for i in range(self.v.size):
             ge, gi = self.ge[i] + self.excitation[i], self.gi[i] + self.inhibition[i]
             v, wait = self.v[i], self.wait[i]
-            v += (0.0 if wait else dt / self.tau) * (self.rest[i] - v + self.input[i] + ge + gi)
+            v += (0.0 if wait else rate) * (self.rest[i] - v + self.input[i] + ge + gi)
             fires = v > self.threshold[i]
             self.output[i] = fires
             self.v[i] = self.reset if fires else v

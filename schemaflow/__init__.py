@@ -4,7 +4,6 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import testing as testing
     from .block import Block as Block
     from .block import any_order as any_order
     from .errors import InputError as InputError

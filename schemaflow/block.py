@@ -3,8 +3,8 @@
 import hashlib
 import traceback
 from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from functools import cache, cached_property
+from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
 
@@ -27,6 +27,8 @@ class Block:
 
     fields: ClassVar[dict[str, Field]] = {}
     compiled: ClassVar[bool] = True
+    # True promises that no element depends on another, so many scalar blocks can run as one.
+    _elementwise: ClassVar[bool] = False
 
     time = Clock(unit="s")
 
@@ -101,6 +103,11 @@ def describe_failure(error: BaseException, block: type[Block]) -> str:
     where = f" ({own[-1].filename}:{own[-1].lineno})" if own else ""
     kind = "" if isinstance(error, SchemaflowError) else f"{type(error).__name__}: "
     return f"{kind}{error}{where}"
+
+
+def cached_by_type(function: Function) -> Function:
+    """`functools.cache`, whose own annotations take a block type to be unhashable."""
+    return cast(Function, cache(function))
 
 
 def random_stream(seed: int, path: str) -> np.random.Generator:

@@ -76,6 +76,10 @@ class Out(Field):
     writable = True
 
 
+class FiniteOut(Out):
+    """An output that cannot be NaN or infinite, and so need not be searched after each step."""
+
+
 class State(Field):
     """What a block remembers between steps, starting at `default`.
 

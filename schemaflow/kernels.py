@@ -18,6 +18,17 @@ def weighted_sum(
         target += weight * source[start : start + target.size]
 
 
+def gather_sums(target: np.ndarray, source: np.ndarray, bundles: np.ndarray, weight: float) -> None:
+    """target[8 b + n] = weight * sum over k of source[bundles[b, k, n]], for uint16 `bundles`."""
+    target[: 8 * len(bundles)] = weight * source[bundles].sum(axis=1).ravel()
+
+
+def next_spike(spikes: np.ndarray, start: int) -> int:
+    """The first cell from `start` on that fired, or the number of cells if none did."""
+    fired = np.flatnonzero(spikes[start:])
+    return start + int(fired[0]) if fired.size else spikes.size
+
+
 def threads() -> int:
     """How many threads one block may use: SCHEMAFLOW_THREADS, or else the cores, up to eight."""
     chosen = os.environ.get("SCHEMAFLOW_THREADS", "")

@@ -89,10 +89,10 @@ def _run(path: Path) -> tuple[dict[Path, str], BlockTypes]:
         for name in set(sys.modules) - before:
             file = Path(getattr(sys.modules[name], "__file__", None) or "")
             root = path.parent / name.partition(".")[0]
-            if not name.startswith("schemaflow") and file.suffix == ".py":
-                if file == root.with_suffix(".py") or root in file.parents:
-                    texts[file] = read_text(file)
-                    del sys.modules[name]
+            is_neighbour = file == root.with_suffix(".py") or root in file.parents
+            if is_neighbour and file.suffix == ".py" and not name.startswith("schemaflow"):
+                texts[file] = read_text(file)
+                del sys.modules[name]
     return texts, _in_module(module)
 
 

@@ -150,3 +150,10 @@ record:
   - MHM.output
   - Forward.activity
   - Backup.activity
+views:
+  - scene
+  - PreyApproach.output: {as: profile, title: Prey attraction}
+  - fence.output: {as: profile, title: Fence repulsion}
+  - bump_field.output: {as: profile, title: Bump field}
+  - learned_field.output: {as: profile, title: Learned field}
+  - MHM.output: {as: profile, title: Motor heading map}

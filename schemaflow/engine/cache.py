@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..block import Block
+from ..block import Block, cached_by_type
 from ..inspection import fingerprint
 from .linker import Compiled, link, processor
 from .slots import Slot
@@ -31,7 +31,7 @@ def folder() -> Path:
     return Path(base or os.path.expanduser("~/.cache")) / "schemaflow"  # noqa: PTH111 (never raises)
 
 
-@cache
+@cached_by_type
 def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
     """The address of a block type's compiled step, compiling it if need be."""
     kinds = [(name, field.role, field.kind) for name, field in block.fields.items()]

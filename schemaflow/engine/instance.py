@@ -1,6 +1,6 @@
 """A node brought to life: its block and its buffers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,15 @@ class Instance:
             and same(mine.params, node.params)
             and same(mine.given, node.given)
         )
+
+    def restorer(self) -> Callable[[], None]:
+        """A function that undoes any binding done after this call."""
+        before = (self.node, self.held, dict(self.buffers), dict(self.block._values))
+
+        def restore() -> None:
+            self.node, self.held, self.buffers, self.block._values = before
+
+        return restore
 
     def take_inputs(self, old: "Instance") -> None:
         """Keep what was set from outside, unless the graph now says otherwise."""

@@ -44,7 +44,8 @@ def _engine() -> Any:
 @cache
 def processor() -> str:
     """What machine code made here depends on."""
-    return f"{llvm.get_process_triple()} {llvm.get_host_cpu_name()} {llvm.get_host_cpu_features().flatten()}"
+    features = llvm.get_host_cpu_features().flatten()
+    return f"{llvm.get_process_triple()} {llvm.get_host_cpu_name()} {features}"
 
 
 @cache

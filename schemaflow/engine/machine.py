@@ -11,10 +11,11 @@ from ..fields import Out, State
 from ..graph import lookup
 from ..graph.model import Graph, Node, Port
 from ..graph.nodes import blame
+from .banks import form_banks
 from .cache import entry_point
 from .instance import Instance
 from .memory import Memory
-from .rows import Row, Watch
+from .rows import Watch
 from .slots import address, is_watched, lay_out
 from .table import Clock, RowFailure, Table, in_parts
 from .taps import Tap
@@ -46,15 +47,21 @@ class Machine:
                     node, partial(Instance, node, seed, self.clock.now, memory)
                 )
         problems.raise_any()
-        self.wiring = Wiring(graph, self.instances, self.clock.started, memory, lines or {})
+        banks = [] if debug else list(form_banks(graph, self.instances, memory))
+        totals = {key: total for bank in banks for key, total in bank.wired.items()}
+        self.wiring = Wiring(graph, self.instances, self.clock.started, memory, lines or {}, totals)
         self.table = Table(self.clock, memory)
         for row in self.wiring.opening:
             self.table.add(row)
-        for node in graph.order:
-            for row in self.wiring.before[node.path]:
+        bank_of = {member: bank for bank in banks for member in bank.members}
+        for path, instance in self.instances.items():
+            for row in self.wiring.before[path]:
                 self.table.add(row)
-            with problems.at(node.place):
-                self._add_block(self.instances[node.path])
+            with problems.at(instance.node.place):
+                if (bank := bank_of.get(instance)) is None:
+                    self._add_block(instance)
+                elif instance is bank.members[-1]:
+                    self.table.add(bank.block, bank.members, instance.node.period)
         problems.raise_any()
         self.table.finish()
         self._watch_state()
@@ -65,7 +72,7 @@ class Machine:
         node, block = instance.node, instance.block
         gate = self.instances[node.gate].buffers["asserted"] if node.gate else None
         outputs = dict(instance.of_kind(Out))
-        schedule = (instance, node.period, gate)
+        schedule = ([instance], node.period, gate)
         step = block.python_step() or (block.step if self.debug or not block.compiled else None)
         work = in_parts(block, step is not None) if block.python_step() is None else None
         if work is None and step is None:
@@ -112,15 +119,13 @@ class Machine:
             return new
 
         self.drain()
-        before = [
-            (i, i.node, dict(i.buffers), dict(i.block._values)) for i in self.instances.values()
-        ]
+        restorers = [instance.restorer() for instance in self.instances.values()]
         try:
             machine = Machine(graph, self.seed, self.debug, self.clock, make, self.wiring.lines)
         except BaseException:
             # The old graph runs on, so what it lent to the new one is put back.
-            for instance, *lent in before:
-                instance.node, instance.buffers, instance.block._values = lent
+            for restore in restorers:
+                restore()
             raise
         self.clock.dt = graph.dt
         machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
@@ -176,34 +181,34 @@ class Machine:
         try:
             self.table.run(steps, flag)
         except RowFailure as failure:
-            raise self._explain(failure.owner, failure.error) from failure.error
+            raise _explain(
+                failure.owner, failure.error, f"at {self.clock.now:g} s"
+            ) from failure.error
         try:
             self._state_table.run(1)
         except RowFailure as failure:
-            raise self._explain(
-                self._state_owners[self._state_watch.found], failure.error, "by"
-            ) from None
+            suspect = self._state_owners[self._state_watch.found]
+            raise _explain([suspect], failure.error, f"by {self.clock.now:g} s") from None
         return flag is not None and bool(flag.any())
 
-    def _explain(self, instance: Instance, error: BaseException, when: str = "at") -> BaseException:
-        error = error.error if isinstance(error, RowFailure) else error
-        if not isinstance(error, Exception):
-            return error
-        node, moment = instance.node, f"{when} {float(self.clock.now):g} s"
-        if isinstance(error, FloatingPointError):
-            for name, buffer in instance.of_kind(Out, State):
-                if name not in instance.unbounded and not np.isfinite(buffer).all():
-                    what = "NaN" if np.isnan(buffer).any() else "infinite"
-                    cure = "look at this block's inputs and gains, or shorten dt"
-                    return RunError(
-                        f"{node.place}: {node.path}.{name} became {what} {moment}; {cure}"
-                    )
-        return RunError(
-            f"{node.place}: {node.path} failed {moment}: {describe_failure(error, node.block)}"
-        )
+
+def _explain(suspects: list[Instance], error: BaseException, moment: str) -> BaseException:
+    error = error.error if isinstance(error, RowFailure) else error
+    if not isinstance(error, Exception):
+        return error
+    for instance in suspects if isinstance(error, FloatingPointError) else ():
+        for name, buffer in instance.of_kind(Out, State):
+            if name not in instance.unbounded and not np.isfinite(buffer).all():
+                node, what = instance.node, "NaN" if np.isnan(buffer).any() else "infinite"
+                cure = "look at this block's inputs and gains, or shorten dt"
+                return RunError(f"{node.place}: {node.path}.{name} became {what} {moment}; {cure}")
+    node = suspects[0].node
+    return RunError(
+        f"{node.place}: {node.path} failed {moment}: {describe_failure(error, node.block)}"
+    )
 
 
-def _watch(buffers: list[np.ndarray]) -> Row:
+def _watch(buffers: list[np.ndarray]) -> Watch:
     table = np.array([(address(b), b.size, b.itemsize) for b in buffers], np.int64).reshape(-1, 3)
     return Watch(buffers=table, single=np.zeros(1, np.float32), double=np.zeros(1), found=0)
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..block import Block
-from ..fields import Field, Out, Param
+from ..fields import Field, FiniteOut, Out, Param
 from ..inspection import names_used
 
 # What a compiled step returns.
@@ -58,7 +58,7 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
 
 def is_watched(field: Field, buffer: np.ndarray) -> bool:
     """Whether an output is searched for NaN and infinity after each step."""
-    return buffer.dtype.kind == "f" and field.kind != "events"
+    return buffer.dtype.kind == "f" and field.kind != "events" and not isinstance(field, FiniteOut)
 
 
 def address(array: np.ndarray) -> int:

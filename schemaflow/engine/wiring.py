@@ -22,7 +22,10 @@ class DelayLine(NamedTuple):
 
 
 class Wiring:
-    """`opening` holds the rows that start each step, and `before` those ahead of each block."""
+    """`opening` holds the rows that start each step, and `before` those ahead of each block.
+
+    `totals` says where the wires into some inputs must be summed.
+    """
 
     def __init__(
         self,
@@ -31,6 +34,7 @@ class Wiring:
         started: np.ndarray,
         memory: Memory,
         old_lines: dict[str, DelayLine],
+        totals: dict[tuple[str, str], np.ndarray],
     ) -> None:
         self.instances, self.started, self.memory = instances, started, memory
         self.old_lines = old_lines
@@ -43,11 +47,13 @@ class Wiring:
             instance, immediate = instances[node.path], Mixer(ALWAYS, memory)
             for name, held in instance.held.items():
                 wires = graph.wires_into.get((node.path, name), [])
-                shared = self.share(wires[0], held) if len(wires) == 1 else None
+                total = totals.get((node.path, name))
+                shared = self.share(wires[0], held) if len(wires) == 1 and total is None else None
                 if not wires or shared is not None:
                     instance.bind(name, held if shared is None else shared)
                     continue
-                instance.bind(name, total := memory.copy(held))
+                total = memory.copy(held) if total is None else total
+                instance.bind(name, total)
                 written = np.zeros(total.shape, bool)
                 buffered.add([self.term(w, total, written) for w in wires if w.delay])
                 immediate.add([self.term(w, total, written) for w in wires if not w.delay])

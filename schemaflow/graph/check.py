@@ -9,7 +9,7 @@ from ..block import Block
 from ..errors import InputError, Place, Problems
 from ..fields import In, Out, Param, State
 from . import lookup
-from .document import Document, as_mapping, from_python, place_of, placed, refuse_unknown
+from .document import Document, Text, as_mapping, from_python, place_of, placed, refuse_unknown
 from .flatten import Flattener
 from .level import Level
 from .model import Graph, Node, Port, Wire
@@ -18,6 +18,7 @@ from .order import schedule
 from .schema import Inlet
 from .shapes import Sizes, refuse_misfits, solve_dtypes
 from .values import DURATION, PERIOD, whole_steps
+from .views import read_views
 from .wires import check_fit, entries
 
 MOST_BYTES = 8 * 10**9
@@ -58,6 +59,7 @@ def check(document: Document, overrides: Mapping[str, Any] | None = None) -> Gra
     _check_nodes([node for node in graph.order if node not in failed], problems)
     _check_memory(graph, sound, problems)
     _read_run_sections(graph, top, problems)
+    graph.views = read_views(top, graph.names, problems)
     problems.raise_any()
     return graph
 
@@ -82,7 +84,8 @@ def _open_inputs(graph: Graph) -> None:
 
 
 def _check_wires(graph: Graph, wires: list[Wire], problems: Problems) -> None:
-    fitting, first_seen = [], {}
+    fitting = []
+    first_seen: dict[object, Wire] = {}
     for wire in wires:
         with problems.at(wire.place):
             lookup.refuse_bad_index(wire.source)
@@ -160,7 +163,7 @@ def _read_run_sections(graph: Graph, top: Level, problems: Problems) -> None:
         with problems.at(place_of(text, place), "record"):
             lookup.recordable(graph.names, text)
             refuse_unknown(options := as_mapping(options, "{every: 10 ms}"), ("every",))
-            every = top.scope.convert(options["every"], PERIOD) if options else None
+            every = top.scope.convert(options[Text("every")], PERIOD) if options else None
             whole_steps(every or 0, graph.dt)
             graph.record[str(text)] = every
 

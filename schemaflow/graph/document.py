@@ -159,7 +159,7 @@ class _Reader:
         self.problems = Problems()
 
     def document(self) -> Any:
-        trees = []
+        trees: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
                 tree = self.value(next(self.events), 0)

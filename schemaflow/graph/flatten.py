@@ -22,7 +22,7 @@ MOST_BLOCKS = 100_000
 MOST_DEPTH = 20
 SECTIONS = (
     *("schemaflow", "about", "imports", "params", "dt", "duration", "seed", "blocks", "wires"),
-    *("support", "inputs", "outputs", "until", "results", "record"),
+    *("support", "inputs", "outputs", "until", "results", "record", "views"),
 )
 
 

@@ -39,6 +39,8 @@ class Node:
     sizes: dict[str, Any] = field(default_factory=dict)
     dtype: np.dtype | None = None
     unit: str | None = None
+    # Nodes of one generation do not depend on each other within a step.
+    generation: int = 0
 
     def outline(self) -> Block:
         """The block with its parameters but no memory, for `infer` and `check`."""
@@ -148,6 +150,13 @@ class GraphParam(NamedTuple):
     about: str = ""
 
 
+class View(NamedTuple):
+    """A panel that the scope opens with: a port or one of `PANELS`, and its options."""
+
+    name: str
+    options: dict[str, Any]
+
+
 @dataclass
 class Graph:
     """`order` is the schedule. `files` holds the text of all subgraphs and imports."""
@@ -165,6 +174,7 @@ class Graph:
     until: Port | None = None
     results: dict[str, Port] = field(default_factory=dict)
     record: dict[str, float | None] = field(default_factory=dict)
+    views: list[View] = field(default_factory=list)
 
     @property
     def name(self) -> str:

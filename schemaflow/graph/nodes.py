@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..block import Block, declared, describe_failure
+from ..block import Block, cached_by_type, declared, describe_failure
 from ..errors import InputError, ParamError, Problems, brief, suggest
 from ..fields import REQUIRED, In, Param, State
 from .document import Text, as_list, place_of
@@ -31,7 +30,7 @@ def block_type(name: Any, known: Mapping[str, type[Block]]) -> type[Block]:
     )
 
 
-@cache
+@cached_by_type
 def size_keys(block: type[Block]) -> dict[str, bool]:
     """The names of a block's sizes, and for each whether it is a whole shape of any rank."""
     keys = {}
@@ -43,7 +42,7 @@ def size_keys(block: type[Block]) -> dict[str, bool]:
     return keys
 
 
-@cache
+@cached_by_type
 def settable(block: type[Block]) -> list[str]:
     """The keys that a graph may give to a block of this type."""
     flexible = any(field.dtype is None for field in block.fields.values())

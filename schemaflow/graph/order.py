@@ -7,7 +7,7 @@ from .model import Node, Wire
 
 
 def schedule(nodes: dict[str, Node], wires: list[Wire], problems: Problems) -> list[Node]:
-    """Writers before readers and each schema's activity before its blocks; otherwise by name."""
+    """Writers before readers, a schema's activity before its blocks; then by type and name."""
     needs = nx.DiGraph()
     needs.add_nodes_from(sorted(nodes))
     needs.add_edges_from((node.gate, path) for path, node in nodes.items() if node.gate in nodes)
@@ -17,13 +17,15 @@ def schedule(nodes: dict[str, Node], wires: list[Wire], problems: Problems) -> l
         if not wire.delay
     )
     try:
-        return [nodes[path] for path in nx.lexicographical_topological_sort(needs)]
+        for generation, paths in enumerate(nx.topological_generations(needs)):
+            for path in paths:
+                nodes[path].generation = generation
     except nx.NetworkXUnfeasible:
         for members in nx.strongly_connected_components(needs):
             first = min(members)
             if len(members) > 1 or needs.has_edge(first, first):
                 _refuse_loop(needs.subgraph(members), first, problems)
-        return [nodes[path] for path in sorted(nodes)]
+    return sorted(nodes.values(), key=lambda n: (n.generation, n.block.__name__, n.path))
 
 
 def _refuse_loop(tangle: nx.DiGraph, first: str, problems: Problems) -> None:

@@ -117,7 +117,8 @@ class Sizes:
             ):
                 raise ParamError(
                     name,
-                    f"an array may have 1 to {MOST_ELEMENTS:,} elements on up to 8 axes, not {size}",
+                    f"an array may have 1 to {MOST_ELEMENTS:,} elements on up to 8 axes, "
+                    f"not {list(sizes)}",
                 )
 
     def settle_scalars(self, node: Node) -> None:
@@ -130,11 +131,10 @@ class Sizes:
             wires = [wire for wire in self.into[node] if wire.target.name in inputs]
             shapes = [None if wire.target.indices else self.shape(wire.source) for wire in wires]
             is_source = name == "shape" and not inputs and node.block.infer is Block.infer
-            if (wires or is_source) and all(
-                shape is not None and math.prod(shape) == 1 for shape in shapes
-            ):
-                if "rng" not in names_used(node.block, "step", "setup"):
-                    node.sizes[name] = max(shapes, default=())  # type: ignore[type-var]
+            ones = [shape for shape in shapes if shape is not None and math.prod(shape) == 1]
+            draws = "rng" in names_used(node.block, "step", "setup")
+            if (wires or is_source) and len(ones) == len(shapes) and not draws:
+                node.sizes[name] = max(ones, default=())
         for wire in self.into[node]:
             # One element, unlike a scalar, fixes a named size if no other wire will.
             if (

@@ -55,6 +55,8 @@ class Run(Mapping[str, StoredTrace]):
         self.results: dict[str, Any] = json.loads(file["results"][()]) if "results" in file else {}
         self.scene: dict[str, Any] | None = json.loads(file["scene"][()])
         self._traces = {name: StoredTrace(group) for name, group in file["ports"].items()}
+        # The others are kept only for the scene.
+        self.shown = [name for name, group in file["ports"].items() if group.attrs["shown"]]
 
     def __getitem__(self, name: str) -> StoredTrace:
         if name not in self._traces:

@@ -34,12 +34,12 @@ class Writer:
     def __init__(self, path: Path, graph: Graph, seed: int, scene: dict[str, Any] | None) -> None:
         refuse_unwritable(path)
         self.path, self.graph, self.seed, self.scene = path, graph, seed, scene
-        self.ports: dict[str, tuple[Label, np.ndarray]] = {}
+        self.ports: dict[str, tuple[Label, np.ndarray, bool]] = {}
         self.file: Any = None
         self.flushed = time.monotonic()
 
-    def declare(self, label: Label, empty: np.ndarray) -> None:
-        self.ports[label.name] = (label, empty)
+    def declare(self, label: Label, empty: np.ndarray, shown: bool) -> None:
+        self.ports[label.name] = (label, empty, shown)
 
     def append(self, name: str, times: np.ndarray, rows: np.ndarray) -> None:
         try:
@@ -84,8 +84,9 @@ class Writer:
         file["overrides"] = json.dumps(to_plain(graph.overrides))
         file["scene"] = json.dumps(to_plain(self.scene))
         ports = file.create_group("ports", track_order=True)
-        for name, (label, empty) in self.ports.items():
+        for name, (label, empty, shown) in self.ports.items():
             group = ports.create_group(name)
+            group.attrs["shown"] = shown
             group.attrs.update({k: v for k, v in label._asdict().items() if v is not None})
             for key, rows in (("time", np.zeros(0)), ("values", empty)):
                 row_bytes = rows.itemsize * int(np.prod(rows.shape[1:]))

@@ -56,7 +56,8 @@ def write(machine: Machine, port: Port, value: Any) -> None:
     part = port.pick(whole)
     if np.shape(numbers) not in ((), part.shape):
         raise InputError(
-            f"it is {describe_shape(part.shape)}, but the value is {describe_shape(np.shape(numbers))}"
+            f"it is {describe_shape(part.shape)}, "
+            f"but the value is {describe_shape(np.shape(numbers))}"
         )
     with np.errstate(all="ignore"):
         stored = np.asarray(numbers).astype(part.dtype)

@@ -1,9 +1,11 @@
 """A loaded graph that can be run, read, set and recorded."""
 
+import importlib
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from ..engine.instance import same
 from ..engine.machine import Machine
-from ..engine.taps import Tap
+from ..engine.taps import Sink, Tap
 from ..errors import GraphError, InputError
 from ..fields import Param
 from ..graph import catalogue, lookup
@@ -22,6 +24,7 @@ from ..recording.trace import Label, Trace
 from ..recording.writer import Writer
 from ..units import Quantity
 from . import access
+from .editing import Editing
 from .pacing import Pace, whole_steps_only
 from .scenery import gather_scene, ports_of
 from .support import Support
@@ -57,7 +60,7 @@ def _about(subject: str) -> Iterator[None]:
         raise InputError(f"{subject}: {error}") from None
 
 
-class Simulation:
+class Simulation(Editing):
     """Made by `load`. Index it with the name of a port, state or parameter to read or set that."""
 
     def __init__(self, graph: Graph, seed: int | None, debug: bool) -> None:
@@ -124,7 +127,8 @@ class Simulation:
         steps = self._steps_for(seconds)
         if steps is None and stop is None:
             raise InputError(
-                "the graph has no `duration` or `until`; say how long to run, as in --for 2s or run(2.0)"
+                "the graph has no `duration` or `until`; say how long to run, "
+                "as in --for 2s or run(2.0)"
             )
         self._advance(_FOREVER if steps is None else steps, stop, between)
 
@@ -221,11 +225,15 @@ class Simulation:
         for trace in self._traces:
             trace._clear()
 
+    def scope(self, *ports: str, **options: Any) -> Any:
+        """Open the live scope on this simulation. docs/scope.md describes the options."""
+        # By name, because the scope is a client of this class, and Qt must load only if wanted.
+        return importlib.import_module("schemaflow.scope").open_scope(self, *ports, **options)
+
     def record(self, port: str, *, every: float | str | None = None) -> Trace:
         """Keep a port or state in memory from now on: a row after each step, or `every` so long."""
-        label, empty, tap = self._tap(port, every)
-        trace = Trace(label, empty, tap.drain)
-        tap.sink = lambda steps, rows: trace._append(steps * self.dt, rows)
+        label, empty, tap = self._tap(port, every, lambda times, rows: trace._append(times, rows))
+        trace: Trace = Trace(label, empty, tap.drain)
         self._machine.set_taps([*self._machine.taps, tap])
         self._traces.append(trace)
         return trace
@@ -244,13 +252,12 @@ class Simulation:
             if isinstance(ports, str)
             else default_ports(self._graph)
             if ports is None
-            else ports
+            else list(ports)
         )
         writer, taps = Writer(Path(path), self._graph, self._seed, scene), []
         for name in dict.fromkeys([*names, *ports_of(scene)]):
-            label, empty, tap = self._tap(name, rates.get(name))
-            writer.declare(label, empty)
-            tap.sink = lambda steps, rows, name=name: writer.append(name, steps * self.dt, rows)
+            label, empty, tap = self._tap(name, rates.get(name), partial(writer.append, name))
+            writer.declare(label, empty, name in names)
             taps.append(tap)
         self._machine.set_taps([*self._machine.taps, *taps])
         start, outcome = self.steps, "failed"
@@ -267,7 +274,9 @@ class Simulation:
             if self.steps > start or outcome == "finished":
                 writer.close(self.steps, self.results, outcome)
 
-    def _tap(self, name: str, every: float | str | None) -> tuple[Label, np.ndarray, Tap]:
+    def _tap(
+        self, name: str, every: float | str | None, sink: Sink
+    ) -> tuple[Label, np.ndarray, Tap]:
         with _about(f"cannot record {name}"):
             port = lookup.recordable(self._graph.names, name)
             period = 1 if every is None else whole_steps(convert(every, PERIOD), self.dt)
@@ -278,7 +287,8 @@ class Simulation:
         )
         # A slower block holds its events between its steps, and they must not count twice.
         period = max(period, port.node.period) if is_events else period
-        return access.label(name, port), empty, Tap(name, port, buffer, period, lambda *_: None)
+        tap = Tap(name, port, buffer, period, lambda steps, rows: sink(steps * self.dt, rows))
+        return access.label(name, port), empty, tap
 
 
 def default_ports(graph: Graph) -> list[str]:

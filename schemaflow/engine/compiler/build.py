@@ -5,9 +5,8 @@ import warnings
 from types import FunctionType
 from typing import Any, cast
 
-from llvmlite import ir
 from numba import types
-from numba.core import cgutils, codegen, compiler
+from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.target_extension import target_override
@@ -15,10 +14,11 @@ from numba.core.target_extension import target_override
 from ...block import Block
 from ...errors import GraphError, Place
 from ..linker import Compiled
-from ..slots import DONE, NOT_FINITE, RAISED, Slot
-from .intrinsics import ENTRY, I32, I64, emit_all_finite
+from ..slots import Slot
+from .entry import entry_module
+from .passes import Pipeline
 from .row import Row
-from .translate import Pipeline, Translator
+from .translate import Translator
 
 _ENVIRONMENT = "_ZN08NumbaEnv"
 
@@ -83,53 +83,9 @@ def optimised(block: type[Block], slots: tuple[Slot, ...], symbol: str) -> Any:
         raise _cannot_compile(block, str(error)) from error
     if result.signature.return_type != types.none:
         raise _cannot_compile(block, "`step` returns a value; write it to an output instead")
-    library.add_ir_module(_entry_module(context, library, result.fndesc, row))
+    library.add_ir_module(entry_module(context, library, result.fndesc, row))
     library.finalize()
     return library
-
-
-def _entry_module(context: Any, library: Any, step: Any, row: Row) -> Any:
-    """status = entry(row, exception): unpack the row, run the step, search its outputs for NaN."""
-    module = library.create_ir_module("entry")
-    entry = ir.Function(module, ENTRY, library.name)
-    builder = ir.IRBuilder(entry.append_basic_block())
-    words = [
-        builder.load(builder.gep(entry.args[0], [I64(n)])) for n in range(1 + len(row.members))
-    ]
-    value = context.get_constant_undef(row)
-    for n, (member, word) in enumerate(zip(row.members, words[1:], strict=True)):
-        if isinstance(member, types.CPointer):
-            word = builder.inttoptr(word, context.get_value_type(member))
-        value = builder.insert_value(value, word, n)
-
-    for name, field in row.block.fields.items():
-        if name in row.slots and field.kind == "events" and field.role == "output":
-            (count,) = row.words(builder, value, name, 1)
-            builder.store(count.type.pointee(0), count)
-    arguments = [value, builder.bitcast(words[0], ir.DoubleType())]
-    callee = context.declare_function(module, step)
-    status, _ = context.call_conv.call_function(
-        builder, callee, types.none, step.argtypes, arguments
-    )
-    with cgutils.if_unlikely(builder, status.is_error):
-        # Without an exception of numba's own, one of Python's is already set.
-        exception = builder.select(
-            status.is_user_exc, status.excinfoptr, status.excinfoptr.type(None)
-        )
-        builder.store(exception, builder.bitcast(entry.args[1], exception.type.as_pointer()))
-        builder.ret(I32(RAISED))
-
-    for slot in row.slots.values():
-        if slot.watched:
-            data, *shape = row.words(builder, value, slot.name, 1 + slot.ndim)
-            count = I64(1)
-            for size in shape:
-                count = builder.mul(count, size)
-            finite = emit_all_finite(builder, data, count, 64 if slot.dtype == "float64" else 32)
-            with cgutils.if_unlikely(builder, builder.not_(finite)):
-                builder.ret(I32(NOT_FINITE))
-    builder.ret(I32(DONE))
-    return module
 
 
 def link_runtime() -> None:

@@ -17,17 +17,29 @@ _FLUSH_TO_ZERO = 0x8000
 
 
 def emit_all_finite(builder: Any, data: Any, count: Any, bits: int) -> Any:
-    """Adding one to an exponent of all ones carries into the sign bit, and no other does."""
-    word = ir.IntType(bits)
-    lowest = 1 << (52 if bits == 64 else 23)
-    words = builder.bitcast(data, word.as_pointer())
-    carries = cgutils.alloca_once(builder, word)
-    builder.store(word(0), carries)
-    with cgutils.for_range(builder, count) as loop:
-        value = builder.load(builder.gep(words, [loop.index]))
-        carry = builder.add(builder.and_(value, word((1 << bits - 1) - lowest)), word(lowest))
-        builder.store(builder.or_(builder.load(carries), carry), carries)
-    return builder.icmp_signed(">=", builder.load(carries), word(0))
+    """Zero times a number is zero, unless that number is NaN or infinite."""
+    real = ir.DoubleType() if bits == 64 else ir.FloatType()
+    numbers, done = builder.bitcast(data, real.as_pointer()), count.type(0)
+    finite = cgutils.alloca_once_value(builder, cgutils.true_bit)
+    for lanes in (2048 // bits, 512 // bits, 1):
+        vector, end = ir.VectorType(real, lanes), builder.and_(count, count.type(-lanes))
+        with builder.if_then(builder.icmp_signed("<", done, end)):
+            zeros = cgutils.alloca_once_value(builder, vector(None))
+            with cgutils.for_range_slice(builder, done, end, count.type(lanes)) as (first, _):
+                pointer = builder.bitcast(builder.gep(numbers, [first]), vector.as_pointer())
+                product = builder.fmul(
+                    builder.load(pointer, align=bits // 8), vector(None), flags=("contract",)
+                )
+                builder.store(
+                    builder.fadd(builder.load(zeros), product, flags=("contract",)), zeros
+                )
+            is_nan = builder.fcmp_unordered("uno", builder.load(zeros), vector(None))
+            clean = builder.icmp_unsigned(
+                "==", builder.bitcast(is_nan, ir.IntType(lanes)), ir.IntType(lanes)(0)
+            )
+            builder.store(builder.and_(builder.load(finite), clean), finite)
+        done = end
+    return builder.load(finite)
 
 
 def _pointer(context: Any, builder: Any, address: Any, like: Any) -> Any:

@@ -174,7 +174,7 @@ def setter(name: str) -> Any:
 
 
 def _compare_choices(compare: Callable[[Any, Any], bool]) -> None:
-    @overload(compare, prefer_literal=True, strict=False, inline="always")
+    @overload(compare, prefer_literal=True, strict=False, jit_options={"forceinline": True})
     def decide(a: Any, b: Any) -> Any:
         if isinstance(a, Choice) and isinstance(b, types.StringLiteral):
             answer = compare(a.value, b.literal_value)

@@ -1,64 +1,27 @@
 """Makes plain Python compilable: helpers and methods need no decorator."""
 
-import dis
 import math
 from functools import cache
 from types import BuiltinFunctionType, CellType, FunctionType, ModuleType
 from typing import Any
 
 import numba
-from numba.core import compiler, ir, ir_utils
-from numba.core.compiler_machinery import FunctionPass, register_pass
-from numba.core.untyped_passes import IRProcessing
 from numba.extending import overload_method
 
 from ... import kernels
 from ...inspection import class_member, is_library, members, names_in, plain_function, surroundings
 from ..primitives import Primitive
-from . import intrinsics, vector_math, vector_sums
-from .row import Row, setter
+from . import intrinsics, vector_loops, vector_math
+from .passes import Pipeline
+from .row import Row
 
-_REPLACEMENTS = {
+_REPLACEMENTS: dict[Any, Any] = {
     math.exp: vector_math.exp,
     math.tanh: vector_math.tanh,
-    kernels.weighted_sum: vector_sums.weighted_sum,
+    kernels.gather_sums: vector_loops.gather_sums,
+    kernels.next_spike: vector_loops.next_spike,
+    kernels.weighted_sum: vector_loops.weighted_sum,
 }
-
-
-@register_pass(mutates_CFG=False, analysis_only=False)
-class _AssignInPlace(FunctionPass):
-    """Turns `self.name = value` into a call, since numba would insist on equal types."""
-
-    _name = "schemaflow_assign_in_place"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        for block in state.func_ir.blocks.values():
-            block.body = [new for old in block.body for new in self.rewrite(block.scope, old)]
-        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
-        state.typingctx.refresh()
-        return True
-
-    def rewrite(self, scope: Any, statement: Any) -> list[Any]:
-        if not isinstance(statement, ir.SetAttr):
-            return [statement]
-        at = statement.loc
-        function = scope.make_temp(at)
-        call = ir.Expr.call(function, [statement.target, statement.value], (), at)
-        return [
-            ir.Assign(ir.Global("assign", setter(statement.attr), at), function, at),
-            ir.Assign(call, scope.make_temp(at), at),
-        ]
-
-
-class Pipeline(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        passes.add_pass_after(_AssignInPlace, IRProcessing)
-        passes.finalize()
-        return [passes]
 
 
 class Translator:
@@ -113,13 +76,12 @@ class Translator:
     def helper(self, function: FunctionType) -> Any:
         if function not in self.helpers:
             copy = self.empty_copy(function)
-            loops = any(op.opname == "JUMP_BACKWARD" for op in dis.get_instructions(function))
             self.helpers[function] = numba.njit(
                 copy,
                 error_model="numpy",
                 fastmath={"reassoc", "contract", "nsz"} if "any_order" in vars(function) else False,
                 # A call left inside a loop would stop that loop from vectorising.
-                forceinline=not loops or "any_order" in vars(function),
+                forceinline=True,
                 no_cpython_wrapper=True,
                 no_cfunc_wrapper=True,
                 pipeline_class=Pipeline,

@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/installed
+
+.PHONY: demo test lint bench reproduce
+
+demo: $(READY)
+	$(BIN)/python examples/frog_detour.py output/frog.png
+
+test: $(READY)
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy schemaflow blocks robots
+	$(BIN)/lint-imports
+
+bench: $(READY)
+	for script in benchmarks/measure_*.py; do $(BIN)/python $$script || exit 1; done
+	$(BIN)/python benchmarks/compare.py --repeats 3
+
+reproduce: $(READY)
+	$(BIN)/python examples/reproduce.py
+
+$(READY): setup.cfg
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

@@ -1,0 +1,52 @@
+"""Runs many like scalar blocks as one array, which lets them use vector instructions."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from ..block import Block
+from ..fields import In, Param
+from ..graph.model import Graph, Node
+from .instance import Instance
+from .memory import Memory
+
+_FEWEST = 16
+
+
+class Bank:
+    """One block whose elements are the members' own buffers."""
+
+    def __init__(self, members: list[Instance], graph: Graph, memory: Memory) -> None:
+        first = members[0]
+        self.members = members
+        self.block: Block = first.node.block(first.block._values, {}, first.node.dt)
+        # Where the sum of the wires into each wired input must go.
+        self.wired: dict[tuple[str, str], np.ndarray] = {}
+        for name in first.buffers:
+            is_input = isinstance(first.node.block.fields[name], In)
+            values = [(member.held if is_input else member.buffers)[name] for member in members]
+            self.block._values[name] = together = memory.copy(np.array(values))
+            for n, member in enumerate(members):
+                member.bind(name, together[n, ...])
+                if (member.node.path, name) in graph.wires_into:
+                    self.wired[member.node.path, name] = together[n, ...]
+                elif is_input:
+                    member.held = member.held | {name: together[n, ...]}
+
+
+def form_banks(graph: Graph, instances: dict[str, Instance], memory: Memory) -> Iterator[Bank]:
+    for likeness, nodes in groupby(graph.order, _likeness):
+        members = [instances[node.path] for node in nodes]
+        if likeness and len(members) >= _FEWEST:
+            yield Bank(members, graph, memory)
+
+
+def _likeness(node: Node) -> tuple[Any, ...] | None:
+    # A subclass may add a step that mixes elements, so the promise is not inherited.
+    if not vars(node.block).get("_elementwise") or node.sizes != {"shape": ()} or node.gate:
+        return None
+    fields = node.block.fields
+    choices = [node.params[n] for n, f in fields.items() if isinstance(f, Param) and f.choices]
+    return (node.generation, node.block, node.period, node.dtype_of("output").name, *choices)

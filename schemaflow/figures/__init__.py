@@ -1,0 +1,1 @@
+"""Diagrams, plots and film. They need no display, and know no particular world."""

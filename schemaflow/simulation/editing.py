@@ -1,0 +1,5 @@
+"""Edits to a running graph."""
+
+
+class Editing:
+    """The part of `Simulation` that changes its graph."""
