@@ -25,22 +25,24 @@ def installed() -> BlockTypes:
     found: BlockTypes = {}
     entries = entry_points(group="schemaflow.blocks")
     for entry in sorted(entries, key=lambda e: (not e.value.startswith("schemaflow."), e.value)):
-        try:
-            target = entry.load()
-            offered = {entry.name: target} if isinstance(target, type) else _in_package(target)
-        except Exception as error:
-            warnings.warn(f"cannot load the blocks of {entry.value}: {error}", stacklevel=2)
-            continue
-        for name, block in offered.items():
+        for name, block in _offered(entry.value).items():
             if found.setdefault(name, block) is not block:
                 warnings.warn(f"{entry.value}: the block type {name} is taken", stacklevel=2)
     return found
 
 
-def _in_package(package: ModuleType) -> BlockTypes:
-    found = _in_module(package)
-    for module in pkgutil.iter_modules(getattr(package, "__path__", [])):
-        found |= _in_package(importlib.import_module(f"{package.__name__}.{module.name}"))
+def _offered(name: str) -> BlockTypes:
+    """A module that is broken costs only its own blocks."""
+    try:
+        target = pkgutil.resolve_name(name)
+    except Exception as error:
+        warnings.warn(f"cannot load the blocks of {name}: {error}", stacklevel=2)
+        return {}
+    if isinstance(target, type):
+        return {target.__name__: target}
+    found = _in_module(target)
+    for module in pkgutil.iter_modules(getattr(target, "__path__", [])):
+        found |= _offered(f"{name}.{module.name}")
     return found
 
 
