@@ -1,0 +1,156 @@
+"""A world of coloured balls between ground and sky, and what rays of sight find in it.
+
+A table of balls has a row for each: x, y, z, radius, red, green, blue, label. A ball that is not
+there has the radius 0.
+"""
+
+import math
+
+import numpy as np
+
+import schemaflow as sf
+
+X, Y, Z, RADIUS, RED, GREEN, BLUE, LABEL = range(8)
+COLUMNS = 8
+MOST_BALLS = 1000
+
+
+def _number(default: float, unit: str | None, about: str = "") -> sf.Param:
+    return sf.Param(default, unit=unit, above=-math.inf, below=math.inf, about=about)
+
+
+_BALL = {
+    "name": sf.Param(""),
+    "label": _number(1.0, None, "what it counts as, for scoring"),
+    "present": sf.Param(True),
+    **{key: _number(0.0, "m") for key in ("x", "y")},
+    "z": sf.Param(None, unit="m", about="of its centre; it rests on the ground, if left out"),
+    **{key: _number(0.0, "m/s") for key in ("vx", "vy", "vz")},
+    "radius": sf.Param(0.05, unit="m", above=0, below=math.inf),
+    "colour": sf.Param(0.0, shape=3, at_least=0, at_most=1, about="red, green, blue"),
+    "start": sf.Param(0.0, unit="s", at_least=0, about="when it appears, at x, y, z"),
+    "stop": sf.Param(math.inf, unit="s", at_least=0),
+    "blink": sf.Param(0.0, unit="Hz", at_least=0, below=math.inf),
+    "dim": sf.Param(0.1, at_least=0, at_most=1, about="its brightness between flashes"),
+}
+
+
+class Balls(sf.Block):
+    """Coloured balls that move, come, go and blink, as a table for eyes to look at.
+
+    A ball is there from `start` to `stop`, at (x, y, z) + (vx, vy, vz) (t - start) + offset. One
+    that blinks has its colour for the first half of each period, and `dim` times that for the
+    second. Each row of the output is x, y, z, radius, red, green, blue, label.
+    """
+
+    offset = sf.In(shape=("count", 3), unit="m", about="moves each ball from its own course")
+    output = sf.Out(shape=("count", COLUMNS))
+    balls = sf.Param([], items=_BALL)
+    first = sf.Derived(about="the table as each ball appears")
+    courses = sf.Derived(about="rows of vx, vy, vz, start, stop, blink, dim")
+    centres = sf.State(shape=("count", 2), unit="m", about="for drawing")
+
+    def infer(self) -> dict[str, int]:
+        return {"count": max(len(self.balls), 1)}
+
+    def check(self) -> None:
+        if len(self.balls) > MOST_BALLS:
+            raise sf.ParamError("balls", f"there may be at most {MOST_BALLS}")
+        for number, ball in enumerate(self.balls, 1):
+            if np.shape(ball["colour"]) not in ((), (3,)):
+                problem = "a colour is [red, green, blue], or one number for a grey"
+                raise sf.ParamError("balls", f"ball {number}: {problem}")
+            if ball["present"] and ball["blink"] * self.dt > 0.5:
+                problem = f"steps of {self.dt:g} s cannot show {ball['blink']:g} Hz; shorten them"
+                raise sf.ParamError("balls", f"ball {number}: {problem}")
+
+    def setup(self) -> None:
+        self.first, self.courses = np.zeros_like(self.output), np.zeros((len(self.output), 7))
+        for n, ball in enumerate(self.balls):
+            z = ball["radius"] if ball["z"] is None else ball["z"]
+            self.first[n, :RED] = ball["x"], ball["y"], z, ball["radius"] * ball["present"]
+            self.first[n, RED:LABEL], self.first[n, LABEL] = ball["colour"], ball["label"]
+            self.courses[n] = [ball[k] for k in ("vx", "vy", "vz", "start", "stop", "blink", "dim")]
+        Balls.step(self, self.dt)
+
+    def step(self, dt: float) -> None:
+        now = self.time + 1e-6 * dt
+        for n in range(len(self.output)):
+            start, stop, blink, dim = self.courses[n, 3:]
+            there = start <= now < stop and self.first[n, RADIUS] > 0
+            age = self.time - start if there else 0.0
+            brightness = dim if there and (now - start) * blink % 1 >= 0.5 else 1.0
+            for k in range(3):
+                self.output[n, k] = self.first[n, k] + self.courses[n, k] * age + self.offset[n, k]
+                self.output[n, RED + k] = self.first[n, RED + k] * brightness
+            self.output[n, RADIUS] = self.first[n, RADIUS] if there else 0.0
+            self.output[n, LABEL] = self.first[n, LABEL]
+            for k in range(2):
+                self.centres[n, k] = self.output[n, k] if there else 1e9
+
+    def scene(self) -> sf.Scene:
+        levels = np.rint(255 * self.first[:, RED:LABEL]).astype(np.uint8)
+        colours = ["#" + level.tobytes().hex() for level in levels]
+        return sf.Scene((sf.Mark("disc", "centres", 2 * self.first[:, RADIUS], colours),))
+
+
+def cast(
+    colours: np.ndarray,
+    directions: np.ndarray,
+    pose: np.ndarray,
+    height: float,
+    balls: np.ndarray,
+    sky: np.ndarray,
+    ground: np.ndarray,
+    blur: float,
+) -> None:
+    """Fill `colours` (rays, 3) with what an eye at `pose`, `height` above the ground, sees.
+
+    `directions` (rays, 3) are unit vectors: ahead, left, up. Outlines and the horizon fade over
+    the angle `blur`, such as a pixel's width. The ground hides what lies below it, and an eye
+    does not see a ball that it is in. Compiled steps can call this, and it allocates nothing.
+    """
+    sharpness = 1 / max(blur, 1e-9)
+    for ray in range(len(directions)):
+        part = min(max(0.5 + directions[ray, 2] * sharpness, 0.0), 1.0)
+        for k in range(3):
+            colours[ray, k] = ground[k] + part * (sky[k] - ground[k])
+    # Of two balls, the one with the longer tangent from the eye is behind, so it is painted first.
+    painted = (math.inf, 0)
+    while True:
+        farthest = (0.0, -1)
+        for n in range(len(balls)):
+            x, y, z = balls[n, X] - pose[0], balls[n, Y] - pose[1], balls[n, Z] - height
+            tangent = x * x + y * y + z * z - balls[n, RADIUS] ** 2
+            if balls[n, RADIUS] > 0 and tangent > 0 and farthest < (tangent, n) < painted:
+                farthest = (tangent, n)
+        if farthest[1] < 0:
+            return
+        _paint(colours, directions, pose, height, balls[farthest[1]], sharpness)
+        painted = farthest
+
+
+def _paint(
+    colours: np.ndarray,
+    directions: np.ndarray,
+    pose: np.ndarray,
+    height: float,
+    ball: np.ndarray,
+    sharpness: float,
+) -> None:
+    x, y, z = ball[X] - pose[0], ball[Y] - pose[1], ball[Z] - height
+    distance, cos, sin = math.sqrt(x * x + y * y + z * z), math.cos(pose[2]), math.sin(pose[2])
+    ahead, left, up = (x * cos + y * sin) / distance, (y * cos - x * sin) / distance, z / distance
+    outline = math.asin(min(ball[RADIUS] / distance, 1.0))
+    # Chords between unit vectors keep their precision at small angles, which cosines do not.
+    reach = 2 - 2 * math.cos(min(outline + 0.5 / sharpness, math.pi))
+    for ray in range(len(directions)):
+        a, b, c = directions[ray, 0] - ahead, directions[ray, 1] - left, directions[ray, 2] - up
+        chord = a * a + b * b + c * c
+        if chord < reach:
+            angle = 2 * math.asin(min(math.sqrt(chord) / 2, 1.0))
+            inside = math.sqrt(max(ball[RADIUS] ** 2 - (distance * math.sin(angle)) ** 2, 0.0))
+            if height + directions[ray, 2] * (distance * math.cos(angle) - inside) >= 0:
+                part = min(0.5 + (outline - angle) * sharpness, 1.0)
+                for k in range(3):
+                    colours[ray, k] += part * (ball[RED + k] - colours[ray, k])
