@@ -90,7 +90,8 @@ def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
     if first is None:
         raise InputError(f"{path} has no rows of numbers")
     width = max(len(cells) for _, cells in rows[first:])
-    above = [cells for _, cells in rows[:first] if len(cells) >= width]
+    # A line above the numbers is their headings, unless it is too short and so a title.
+    above = [cells for _, cells in rows[:first] if len(cells) >= len(rows[first][1])]
     width = len(above[-1]) if above else width
     # A column that is empty all the way down, as spreadsheets leave at the edges, is no column.
     used = [
@@ -106,6 +107,10 @@ def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
     wanted = [sheet.column(name) for name in columns] or range(len(used))
     marks = _Marks()
     for row, (line, cells) in zip(sheet.values, rows[first:], strict=True):
+        if len(cells) > width:
+            raise InputError(
+                f"{path}:{line}: this row has {len(cells)} cells, and the headings {width}"
+            )
         for column in wanted:
             cell = cells[used[column]] if used[column] < len(cells) else ""
             if not _NUMBER.fullmatch(cell) or not math.isfinite(

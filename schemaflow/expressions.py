@@ -143,6 +143,9 @@ class _Walk:
                 return self.value(then if self.truth(test) else otherwise)
             case ast.Call(ast.Name(name), arguments, []):
                 return self.call(name, [self.value(argument) for argument in arguments])
+            case ast.Tuple():
+                cure = "write decimals with a point, and lists in [...]"
+                raise InputError(f"{brief(self.text)} has a comma; {cure}")
         raise InputError(f"{brief(self.text)} is more than arithmetic and named functions")
 
     def truth(self, node: ast.expr) -> bool:

@@ -5,20 +5,21 @@ work without a decorator.
 """
 
 import hashlib
+import sys
 from collections.abc import Iterator
-from functools import cache
+from contextlib import suppress
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-# numba knows these packages' functions itself.
-_LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "numpy", "scipy", "numba", "cv2")
+# numba either knows these packages' functions itself, or could not compile them anyway.
+_LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", "numba", "cv2"} - {"__main__"}
 
 
 def is_library(value: Any) -> bool:
     name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-    return (name or "").partition(".")[0] in _LIBRARIES
+    return str(name).partition(".")[0] in _LIBRARIES
 
 
 def plain_function(value: Any) -> FunctionType | None:
@@ -46,7 +47,11 @@ def surroundings(function: FunctionType) -> dict[str, Any]:
         if name in function.__globals__
     }
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    return found | {name: cell.cell_contents for name, cell in cells if name != "__class__"}
+    for name, cell in cells:
+        # A variable that is not yet assigned has an empty cell.
+        with suppress(ValueError):
+            found[name] = cell.cell_contents
+    return found
 
 
 def members(module: ModuleType, names: list[str]) -> dict[str, Any]:
@@ -115,12 +120,22 @@ def class_member(owner: type, name: str) -> Any:
     return None
 
 
-@cache
+_walks: dict[tuple[type, tuple[str, ...]], _Walk] = {}
+
+
 def _walk(owner: type, methods: tuple[str, ...]) -> _Walk:
-    walk = _Walk(owner)
-    for method in methods:
-        walk.value(getattr(owner, method), [])
+    if (walk := _walks.get((owner, methods))) is None:
+        walk = _Walk(owner)
+        for method in methods:
+            walk.value(getattr(owner, method), [])
+        _walks[owner, methods] = walk
     return walk
+
+
+def forget_users_code() -> None:
+    """Look afresh next time, since a notebook can redefine a helper or a constant at any moment."""
+    for key in [key for key in list(_walks) if not key[0].__module__.startswith("schemaflow.")]:
+        _walks.pop(key, None)
 
 
 def names_used(owner: type, *methods: str) -> set[str]:

@@ -12,7 +12,7 @@ duration: 500 ms
 blocks:
   flash: {type: Pulse, value: $strength, start: 20 ms, width: 80 ms}
   spot: {type: Sum, shape: [$size, $size], dtype: float32}
-  field: {type: Leaky, tau: 10 ms, bias: -1.5, activation: sigmoid, slope: 4}
+  field: {type: Leaky, tau: 10 ms, bias: -1.5, activation: sigmoid, slope: 8}
   lateral:
     type: Convolve
     sigma: 3

@@ -32,11 +32,11 @@ blocks:
   SoRec: {type: Sum, schema: {}}
 
   # Tectal cells spread the worm's pull widely. Pretectal cells answer each post narrowly.
-  T5_2: {type: Convolve, sigma: 6, radius: 30}
-  TH10: {type: Convolve, sigma: 0.7, radius: 2}
+  T5_2: {type: Convolve, shape: 61, sigma: 6, radius: 30}
+  TH10: {type: Convolve, shape: 61, sigma: 0.7, radius: 2}
   PreyApproach: {type: Normalise, by: peak, schema: {}}
   SoAvoid: {type: Normalise, by: peak, schema: {}}
-  worm: {type: WTA}
+  worm: {type: WTA, n: 61}
 
   # Each bump deepens the fence's trough, and marks a place further aside to try.
   BumpAvoid: {type: Constant, schema: {}}
@@ -45,11 +45,11 @@ blocks:
     type: Equations
     inputs: [posts, depth]
     equations: output = -posts - depth if posts > 0 else 0
-  bump_field: {type: SearchField, height: 1.8, growth: 2, prefer: $side}
+  bump_field: {type: SearchField, n: 61, height: 1.8, growth: 2, prefer: $side}
 
   # The motor heading map, and its highest point.
   MHM: {type: Sum, schema: {}}
-  WTA: {type: WTA, tolerance: 0.01, prefer: $side}
+  WTA: {type: WTA, n: 61, tolerance: 0.01, prefer: $side}
   Xform: {type: Sum, schema: {}}
 
   # When the map changes unexpectedly after a bump, the heading that worked becomes a schema.
@@ -61,7 +61,7 @@ blocks:
     equations:
       - teach = surprise > enough and bumped
       - offset = heading - worm
-  learned_field: {type: OffsetMemory, height: 0.5, rate: 0.5}
+  learned_field: {type: OffsetMemory, n: 61, height: 0.5, rate: 0.5}
 
   # Motor schemas. Forward waits at the fence until the sidestep is done.
   Forward:

@@ -1,7 +1,6 @@
 """Runs many like scalar blocks as one array, which lets them use vector instructions."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -37,8 +36,10 @@ class Bank:
 
 
 def form_banks(graph: Graph, instances: dict[str, Instance], memory: Memory) -> Iterator[Bank]:
-    for likeness, nodes in groupby(graph.order, _likeness):
-        members = [instances[node.path] for node in nodes]
+    groups: dict[object, list[Instance]] = {}
+    for node in graph.order:
+        groups.setdefault(_likeness(node), []).append(instances[node.path])
+    for likeness, members in groups.items():
         if likeness and len(members) >= _FEWEST:
             yield Bank(members, graph, memory)
 

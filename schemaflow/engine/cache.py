@@ -31,13 +31,15 @@ def folder() -> Path:
     return Path(base or os.path.expanduser("~/.cache")) / "schemaflow"  # noqa: PTH111 (never raises)
 
 
-@cached_by_type
 def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
     """The address of a block type's compiled step, compiling it if need be."""
+    return _entry_point(block, fingerprint(block), slots)
+
+
+@cached_by_type
+def _entry_point(block: type[Block], code: str, slots: tuple[Slot, ...]) -> int:
     kinds = [(name, field.role, field.kind) for name, field in block.fields.items()]
-    key = hashlib.sha256(
-        repr((_toolchain(), fingerprint(block), slots, kinds)).encode()
-    ).hexdigest()[:32]
+    key = hashlib.sha256(repr((_toolchain(), code, slots, kinds)).encode()).hexdigest()[:32]
     symbol, path = f"schemaflow_{key}", folder() / f"{key}.step"
     with _lock:
         if symbol not in _linked:

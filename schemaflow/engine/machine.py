@@ -11,6 +11,7 @@ from ..fields import Out, State
 from ..graph import lookup
 from ..graph.model import Graph, Node, Port
 from ..graph.nodes import blame
+from ..inspection import forget_users_code
 from .banks import form_banks
 from .cache import entry_point
 from .instance import Instance
@@ -40,6 +41,7 @@ class Machine:
         self.clock = clock or Clock(graph.dt)
         self.taps: list[Tap] = []
         self.instances: dict[str, Instance] = {}
+        forget_users_code()
         memory, problems = Memory(), Problems()
         for node in graph.order:
             with blame(node, problems):

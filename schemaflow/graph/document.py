@@ -130,6 +130,8 @@ def _parse(text: str, place: Place) -> Any:
     try:
         return _Reader(yaml.parse(text, _LOADER), place).document()
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in (error.problem or ""):
+            raise _too_much(place) from None
         lines = text.split("\n")
         marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark]
         line = min(marks[-1 if "flow" in (error.context or "") else 0], len(lines) - 1)

@@ -43,7 +43,11 @@ class Sizes:
         for node in self.nodes:
             self.attempt(node, self.bind_given)
         self.spread(self.nodes[::-1])
-        while self.flow_backward(scalars=True) or self.flow_backward(scalars=False):
+        while (
+            self.flow_backward(scalars=True)
+            or self.flow_backward(scalars=False)
+            or self.flow_single_elements()
+        ):
             pass
         for node in self.nodes:
             if "shape" in self.unknown(node) and not self.waits_for_named_size(node):
@@ -135,14 +139,18 @@ class Sizes:
             draws = "rng" in names_used(node.block, "step", "setup")
             if (wires or is_source) and len(ones) == len(shapes) and not draws:
                 node.sizes[name] = max(ones, default=())
-        for wire in self.into[node]:
-            # One element, unlike a scalar, fixes a named size if no other wire will.
-            if (
-                not wire.target.field.any_rank
-                and not wire.target.indices
-                and len(self.into[node]) == 1
-            ):
-                bind(node, wire.target.name, self.shape(wire.source) or ())
+
+    def flow_single_elements(self) -> bool:
+        """One element broadcasts too, but unlike a scalar it fixes a size that nothing else does."""
+        changed = False
+        for node in self.nodes:
+            for wire in self.into[node] if self.unknown(node) and node not in self.failed else ():
+                if not wire.target.field.any_rank and not wire.target.indices:
+                    bind(node, wire.target.name, self.shape(wire.source) or ())
+            if node not in self.failed and self.progressed(node):
+                changed = True
+                self.spread([node])
+        return changed
 
     def flow_backward(self, scalars: bool) -> bool:
         changed = False

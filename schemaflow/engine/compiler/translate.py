@@ -39,7 +39,7 @@ class Translator:
         return copy
 
     def empty_copy(self, function: FunctionType) -> FunctionType:
-        cells = tuple(CellType(cell.cell_contents) for cell in function.__closure__ or ())
+        cells = tuple(CellType() for _ in function.__closure__ or ())
         names = {"__name__": function.__module__, "__builtins__": __builtins__}
         return FunctionType(
             function.__code__, names, function.__name__, function.__defaults__, cells

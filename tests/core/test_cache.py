@@ -1,0 +1,95 @@
+"""The cache of compiled steps, as seen from separate processes."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import schemaflow as sf
+from schemaflow.engine import cache
+from schemaflow.graph.catalogue import shipped
+
+RUN = ("-m", "schemaflow", "run", "g.yaml", "--steps", 1, "--json")
+BLOCK = """
+    import helpers
+    import schemaflow as sf
+    class Mine(sf.Block):
+        output = sf.Out()
+        def step(self, dt):
+            self.output = helpers.scaled(2.0)
+"""
+
+
+@pytest.fixture
+def project(write):
+    write("mine.py", BLOCK)
+    write("helpers.py", "SCALE = 3\ndef scaled(x): return SCALE * x")
+    return write("g.yaml", "imports: [mine.py]\nblocks: {it: {type: Mine}}\nresults: {y: it}")
+
+
+def test_edits_to_a_helper_or_a_constant_are_seen(project, write, python):
+    assert json.loads(python(*RUN).out)["results"] == {"y": 6}
+    sim = sf.load(project)
+    for text, expected in (
+        ("SCALE = 4\ndef scaled(x): return SCALE * x", 8),
+        ("SCALE = 4\ndef scaled(x): return SCALE - x", 2),
+    ):
+        write("helpers.py", text)
+        sim.reload()
+        sim.step()
+        assert sim["y"] == expected
+    assert json.loads(python(*RUN).out)["results"] == {"y": 2}
+
+
+def test_rewiring_compiles_nothing_and_imports_neither_numba_nor_qt(write, python):
+    sf.load("frog/detour")
+    text = shipped()["frog/detour"].read_text().replace("world.yaml", "frog/world")
+    write(
+        "g.yaml",
+        text.replace(
+            "- TH10 -> SoAvoid", "- TH10 -> SoAvoid: {gain: 2, delay: 2 s}\n  - T5_2[3] ~> MHM[::2]"
+        ),
+    )
+    script = "import sys, schemaflow as sf; sf.load('g.yaml').run(); print({'numba', 'PySide6'} & set(sys.modules))"
+    assert python("-c", script).out == "set()\n"
+
+
+def test_processes_that_start_together_share_a_cache_and_mend_damage(project, tmp_path, python):
+    sf.load(project)
+    folder = tmp_path / "cache"
+    shutil.copytree(cache.folder(), folder, ignore=shutil.ignore_patterns("tmp*"))
+    (tmp_path / "helpers.py").write_text("def scaled(x): return x + 0.125")
+    before = set(folder.iterdir())
+    command = [sys.executable, *map(str, RUN)]
+    environment = os.environ | {"SCHEMAFLOW_CACHE": str(folder)}
+    runs = [
+        subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        for _ in range(3)
+    ]
+    assert [json.loads(run.communicate()[0])["results"] for run in runs] == [{"y": 2.125}] * 3
+    (new,) = set(folder.iterdir()) - before
+    new.write_bytes(new.read_bytes()[:-100])
+    again = python(*RUN, SCHEMAFLOW_CACHE=folder)
+    assert "Compiling" in again.err
+    assert json.loads(again.out)["results"] == {"y": 2.125}
+
+
+def test_a_cache_that_cannot_be_written_costs_only_a_warning(project, python):
+    outcome = python(*RUN, SCHEMAFLOW_CACHE=project / "under-a-file")
+    assert json.loads(outcome.out)["results"] == {"y": 6}
+    assert outcome.err.count("set SCHEMAFLOW_CACHE") == 1
+
+
+def test_another_package_registers_blocks_through_an_entry_point(write, python, tmp_path):
+    write("site/theirs.py", BLOCK.replace("import helpers", "").replace("helpers.scaled(2.0)", "5"))
+    write("site/theirs-1.dist-info/METADATA", "Name: theirs\nVersion: 1")
+    write(
+        "site/theirs-1.dist-info/entry_points.txt", "[schemaflow.blocks]\nall = theirs\nbad = gone"
+    )
+    write("g.yaml", "blocks: {it: {type: Mine}}\nresults: {y: it}")
+    outcome = python(*RUN, PYTHONPATH=tmp_path / "site")
+    assert json.loads(outcome.out)["results"] == {"y": 5}
+    assert "cannot load the blocks of gone" in outcome.err
