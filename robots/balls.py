@@ -13,6 +13,8 @@ import schemaflow as sf
 X, Y, Z, RADIUS, RED, GREEN, BLUE, LABEL = range(8)
 COLUMNS = 8
 MOST_BALLS = 1000
+# Rays are tested so many at a time, since most miss.
+_BUNDLE = 128
 
 
 def _number(default: float, unit: str | None, about: str = "") -> sf.Param:
@@ -108,13 +110,11 @@ def cast(
 
     `directions` (rays, 3) are unit vectors: ahead, left, up. Outlines and the horizon fade over
     the angle `blur`, such as a pixel's width. The ground hides what lies below it, and an eye
-    does not see a ball that it is in. Compiled steps can call this, and it allocates nothing.
+    does not see a ball that it is in. Both arrays must be contiguous. Compiled steps can call
+    this, and it allocates nothing.
     """
     sharpness = 1 / max(blur, 1e-9)
-    for ray in range(len(directions)):
-        part = min(max(0.5 + directions[ray, 2] * sharpness, 0.0), 1.0)
-        for k in range(3):
-            colours[ray, k] = ground[k] + part * (sky[k] - ground[k])
+    _paint_horizon(colours.reshape(-1), directions.reshape(-1), sky, ground, sharpness)
     # Of two balls, the one with the longer tangent from the eye is behind, so it is painted first.
     painted = (math.inf, 0)
     while True:
@@ -128,6 +128,29 @@ def cast(
             return
         _paint(colours, directions, pose, height, balls[farthest[1]], sharpness)
         painted = farthest
+
+
+def _paint_horizon(
+    colours: np.ndarray, directions: np.ndarray, sky: np.ndarray, ground: np.ndarray, sharp: float
+) -> None:
+    # Flat arrays and single precision let this loop use vector instructions.
+    f = np.float32
+    low = (f(ground[0]), f(ground[1]), f(ground[2]))
+    rise = (f(sky[0]) - low[0], f(sky[1]) - low[1], f(sky[2]) - low[2])
+    for ray in range(directions.size // 3):
+        part = min(max(f(0.5) + f(directions[3 * ray + 2]) * f(sharp), f(0)), f(1))
+        colours[3 * ray] = low[0] + part * rise[0]
+        colours[3 * ray + 1] = low[1] + part * rise[1]
+        colours[3 * ray + 2] = low[2] + part * rise[2]
+
+
+def _any_near(directions: np.ndarray, ahead: float, left: float, up: float, reach: float) -> bool:
+    f, found = np.float32, False
+    for ray in range(directions.size // 3):
+        a, b = f(directions[3 * ray]) - f(ahead), f(directions[3 * ray + 1]) - f(left)
+        c = f(directions[3 * ray + 2]) - f(up)
+        found |= bool(a * a + b * b + c * c < f(reach))
+    return found
 
 
 def _paint(
@@ -144,13 +167,17 @@ def _paint(
     outline = math.asin(min(ball[RADIUS] / distance, 1.0))
     # Chords between unit vectors keep their precision at small angles, which cosines do not.
     reach = 2 - 2 * math.cos(min(outline + 0.5 / sharpness, math.pi))
-    for ray in range(len(directions)):
-        a, b, c = directions[ray, 0] - ahead, directions[ray, 1] - left, directions[ray, 2] - up
-        chord = a * a + b * b + c * c
-        if chord < reach:
-            angle = 2 * math.asin(min(math.sqrt(chord) / 2, 1.0))
-            inside = math.sqrt(max(ball[RADIUS] ** 2 - (distance * math.sin(angle)) ** 2, 0.0))
-            if height + directions[ray, 2] * (distance * math.cos(angle) - inside) >= 0:
-                part = min(0.5 + (outline - angle) * sharpness, 1.0)
-                for k in range(3):
-                    colours[ray, k] += part * (ball[RED + k] - colours[ray, k])
+    for start in range(0, len(directions), _BUNDLE):
+        end = min(start + _BUNDLE, len(directions))
+        if not _any_near(directions.reshape(-1)[3 * start : 3 * end], ahead, left, up, reach):
+            continue
+        for ray in range(start, end):
+            a, b, c = directions[ray, 0] - ahead, directions[ray, 1] - left, directions[ray, 2] - up
+            chord = a * a + b * b + c * c
+            if chord < reach:
+                angle = 2 * math.asin(min(math.sqrt(chord) / 2, 1.0))
+                inside = math.sqrt(max(ball[RADIUS] ** 2 - (distance * math.sin(angle)) ** 2, 0.0))
+                if height + directions[ray, 2] * (distance * math.cos(angle) - inside) >= 0:
+                    part = min(0.5 + (outline - angle) * sharpness, 1.0)
+                    for k in range(3):
+                        colours[ray, k] += part * (ball[RED + k] - colours[ray, k])

@@ -1,0 +1,20 @@
+about: One fish-eye colour camera, and the sizes of the green and red blobs in each sector.
+
+params:
+  yaw: 0 deg
+
+duration: 0.1 s
+
+blocks:
+  camera: {type: FisheyeCamera, rows: 96, columns: 400, fov: 180 deg, yaw: $yaw}
+  green: {type: HueBlobs, hue: 120 deg}
+  red: {type: HueBlobs, hue: 0 deg}
+  prey: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, field: 320 deg, sectors: 20}
+  predator: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, field: 320 deg, sectors: 20}
+
+wires:
+  - camera -> green -> prey
+  - camera -> red -> predator
+
+inputs: {pose: camera.pose, balls: camera.balls}
+outputs: {view: camera.output, prey: prey.output, predator: predator.output}

@@ -1,0 +1,22 @@
+about: The lamprey's two colour cameras, which cover 320 degrees. Prey is green, predators red.
+
+params:
+  prey_gain: 1
+  predator_gain: 2
+  period: {default: 100 ms, above: 0, about: between frames}
+  latency: {default: 100 ms, at_least: 0, about: from a frame to the brain}
+
+blocks:
+  left: {graph: frame_eye.yaml, yaw: 70 deg, every: $period}
+  right: {graph: frame_eye.yaml, yaw: -70 deg, every: $period}
+  prey: {graph: salience.yaml, gain: $prey_gain}
+  predator: {graph: salience.yaml, gain: $predator_gain}
+
+wires:
+  - left.prey -> prey.left: {delay: $latency}
+  - right.prey -> prey.right: {delay: $latency}
+  - left.predator -> predator.left: {delay: $latency}
+  - right.predator -> predator.right: {delay: $latency}
+
+inputs: {pose: [left.pose, right.pose], balls: [left.balls, right.balls]}
+outputs: {prey: prey.output, predator: predator.output}
