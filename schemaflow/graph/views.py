@@ -1,6 +1,6 @@
 """Reads the `views:` section, which lists the panels that the scope opens with."""
 
-from ..errors import Problems
+from ..errors import InputError, Problems, suggest
 from ..fields import Param
 from . import lookup
 from .document import as_mapping, place_of, refuse_unknown
@@ -20,11 +20,25 @@ def read_views(top: Level, names: Names, problems: Problems) -> list[View]:
     views = []
     for name, given in entries(section):
         with problems.at(place_of(name, place), "views"):
-            if name not in PANELS:
-                lookup.recordable(names, name)
-            refuse_unknown(given := as_mapping(given, "{as: waterfall}"), _OPTIONS)
+            port = None if name in PANELS else lookup.recordable(names, name)
+            given = as_mapping(given, "{as: waterfall}")
+            refuse_unknown(given, _OPTIONS if port else ("title",))
             options = {str(key): top.scope.convert(given[key], _OPTIONS[key]) for key in given}
             if "at" in options:
                 lookup.readable(names, options["at"])
+            if port:
+                refuse_bad_style(name, port.field.kind, options.get("as"), options.get("at"))
             views.append(View(str(name), options))
     return views
+
+
+def refuse_bad_style(name: str, kind: str | None, style: str | None, at: str | None) -> None:
+    if style is None:
+        return
+    if style not in STYLES:
+        raise InputError(f"there is no style '{style}'; {suggest(style, STYLES)}")
+    if (style == "events") != (kind == "events"):
+        holds = "holds events" if kind == "events" else "holds no events"
+        raise InputError(f"{name} {holds}, so it cannot be shown as {style}; leave the style out")
+    if style == "cells" and not at:
+        raise InputError(f"to show {name} as cells, add `at:` with a port of their (x, y)")

@@ -1,0 +1,36 @@
+"""Starts Qt, or says why it cannot. Left to itself, Qt aborts the process."""
+
+import os
+import sys
+from typing import Any
+
+from ..errors import InputError
+
+_INSTEAD = (
+    "Save a picture of the scope with --screenshot FILE, or of the run with "
+    "`schemaflow run GRAPH --plot FILE`; or record with `schemaflow run GRAPH --out run.h5` and "
+    "open that where there is a screen. Over ssh, use `ssh -X`."
+)
+_SERVERS = {"WAYLAND_DISPLAY": "wayland", "DISPLAY": "xcb"}
+
+
+def application(needs_display: bool) -> Any:
+    we_choose = sys.platform == "linux" and not os.environ.get("QT_QPA_PLATFORM")
+    platforms = [platform for variable, platform in _SERVERS.items() if os.environ.get(variable)]
+    if we_choose and needs_display and not platforms:
+        raise InputError(f"there is no display to open a window on. {_INSTEAD}")
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise InputError(
+            f"Qt cannot load: {error}. On Debian or Ubuntu, install libegl1, libgl1 and "
+            "libxcb-cursor0. `schemaflow run GRAPH --plot FILE` needs no Qt."
+        ) from None
+    choice = ["-platform", ";".join([*platforms, "offscreen"])] if we_choose else []
+    app: Any = QApplication.instance() or QApplication(["schemaflow", *choice])
+    if we_choose and needs_display and app.platformName() == "offscreen":
+        raise InputError(
+            "Qt cannot use the display: it does not answer, or a library such as libxcb-cursor0 "
+            f"is missing. {_INSTEAD}"
+        )
+    return app

@@ -1,0 +1,271 @@
+"""A simulation, run at a chosen speed and edited on the way."""
+
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import GraphError, InputError, SchemaflowError
+from ..graph import lookup
+from ..graph.document import Text, from_text
+from ..graph.model import Graph, View
+from ..simulation import Simulation, access
+from ..simulation.scenery import gather_scene
+from ..simulation.simulation import default_ports
+from .feeds import Feed
+from .listing import list_entries
+from .probes import Probe
+from .source import MOST_OPENING_PANELS, Entry, Signal, Source
+from .watcher import Watcher
+
+_USUAL_SPAN_STEPS = 10_000
+_SLICE_SECONDS, _NAP_SECONDS, _SECONDS_BETWEEN_LOOKS = 0.025, 0.004, 0.12
+# Between chunks the run needs the GIL, and by default would wait 5 ms for it each time.
+_SWITCH_SECONDS = 1e-4
+
+
+class _Interrupted(Exception):
+    """Leaves a run between two chunks."""
+
+
+class Live(Source):
+    """If `threaded`, the run has a thread of its own, which is stopped for every change.
+
+    Otherwise the simulation is shared with the caller, and the scope steps it only inside `poll`.
+    """
+
+    def __init__(self, sim: Simulation, threaded: bool) -> None:
+        self.sim, self.name = sim, sim._graph.name
+        super().__init__(sim._graph.duration)
+        self.span = sim._graph.duration or _USUAL_SPAN_STEPS * sim.dt
+        self._threaded = threaded
+        self._thread: threading.Thread | None = None
+        self._stop = threading.Event()
+        self._probes: dict[Feed, Probe] = {}
+        self._watcher, self._looked = Watcher(), 0.0
+        self._machine: object = None
+        self._last_step: int | None = None
+        self._past_the_end = self._frame_wanted = self._edit_failed = False
+        # Where the scope last left the simulation, to tell when the caller has moved it.
+        self._left_at = (sim._machine.clock, sim.steps)
+        self.caller_is_running = False
+        self._notice_edits()
+
+    @property
+    def graph(self) -> Graph:
+        return self.sim._graph
+
+    @property
+    def dt(self) -> float:  # type: ignore[override]
+        return self.sim.dt
+
+    @property
+    def steps(self) -> int:  # type: ignore[override]
+        return self.sim.steps
+
+    def play(self) -> None:
+        self._refuse_during_callers_run()
+        with self._held():
+            self._past_the_end, self.playing, self.note = self._at_the_end(), True, ""
+
+    def pause(self) -> None:
+        with self._held():
+            self.playing = False
+
+    def step(self) -> None:
+        self._refuse_during_callers_run()
+        with self._held():
+            self.playing, self.note = False, ""
+            self.sim.step()
+
+    def reset(self) -> None:
+        self._refuse_during_callers_run()
+        with self._held():
+            self.sim.reset()
+            self._past_the_end, self.problem, self.note = False, "", ""
+            if self._edit_failed:
+                self._reload()
+
+    def stop_after(self, seconds: float | str) -> None:
+        self._last_step = self.steps + (self.sim._steps_for(seconds) or 0)
+        self.span = self._last_step * self.dt or self.span
+
+    def finish(self) -> None:
+        with self._held():
+            if self._last_step is None:
+                self.sim.run()
+            else:
+                self.sim.step(self._last_step - self.steps)
+            self._tell_results()
+
+    def set(self, name: str, text: str) -> None:
+        """Set a parameter or a free input to what the user typed."""
+        is_list = text.lstrip().startswith("[")
+        value = from_text(f"value: {text}", name).tree[Text("value")] if is_list else text.strip()
+        with self._held():
+            self.sim[name] = value
+        self.note = f"{name} = {text}"
+
+    def set_support(self, giver: str, receiver: str, weight: str) -> None:
+        with self._held():
+            self.sim.set_support(giver, receiver, weight)
+        self.note = f"support from {giver} to {receiver} = {weight}"
+
+    def views(self) -> list[View]:
+        if self.graph.views:
+            return self.graph.views
+        names = ["scene"] * bool(self.scene) + default_ports(self.graph)[:MOST_OPENING_PANELS]
+        names += ["support"] * any(wire.is_support for wire in self.graph.wires)
+        return [View(name, {}) for name in names]
+
+    def entries(self) -> list[Entry]:
+        return list_entries(self.graph)
+
+    def describe(self, name: str) -> Signal:
+        port = lookup.recordable(self.graph.names, name)
+        shape = port.pick(self.sim._machine.buffer(port)).shape
+        return Signal(access.label(name, port), shape[1:] if port.field.kind == "events" else shape)
+
+    def watch(self, name: str, feed: Feed) -> None:
+        with self._held():
+            self._probes[feed] = Probe(self.sim, name, feed)
+
+    def release(self, feed: Feed) -> None:
+        if feed in self._probes:
+            with self._held():
+                self._probes.pop(feed).detach()
+
+    def poll(self) -> None:
+        if time.perf_counter() - self._looked > _SECONDS_BETWEEN_LOOKS:
+            self._looked = time.perf_counter()
+            if self._watcher.saved():
+                with self._held():
+                    self._reload()
+        if self._thread and self.playing:
+            self._frame_wanted = True
+        elif self._thread:
+            self.pause()
+        else:
+            self.notice_caller()
+            if self.playing:
+                deadline = time.perf_counter() + _SLICE_SECONDS
+                self._advance(lambda: time.perf_counter() > deadline)
+            self._collect()
+
+    def notice_caller(self) -> bool:
+        """Whether someone else has stepped or reset the simulation. If so, the scope pauses."""
+        if self._thread:
+            return False
+        moved = self._left_at != (self.sim._machine.clock, self.steps)
+        if moved:
+            self.playing, self.note = False, ""
+            self._left_at = (self.sim._machine.clock, self.steps)
+        self._notice_edits()
+        return moved
+
+    def _refuse_during_callers_run(self) -> None:
+        if self.caller_is_running:
+            raise InputError("a command or script is running the simulation; wait, or stop that")
+
+    @contextmanager
+    def _held(self) -> Iterator[None]:
+        """Have the simulation to ourselves, between two steps."""
+        self.notice_caller()
+        if self._thread:
+            self._stop.set()
+            self._thread.join()
+            self._thread = None
+        try:
+            yield
+        finally:
+            self._notice_edits()
+            self._collect()
+            self._keep_pace_from_now()
+            if self.playing and self._threaded:
+                self._stop.clear()
+                self._thread = threading.Thread(target=self._work, name="scope", daemon=True)
+                self._thread.start()
+
+    def _work(self) -> None:
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        try:
+            while self.playing and not self._should_stop():
+                self._advance(self._should_stop)
+                self._stop.wait(
+                    _NAP_SECONDS if self._steps_due() * self.dt < self.speed / 50 else 0
+                )
+        finally:
+            self.playing = self.playing and self._stop.is_set()
+            sys.setswitchinterval(usual)
+
+    def _should_stop(self) -> bool:
+        if self._frame_wanted:
+            self._frame_wanted = False
+            self._collect()
+        return self._stop.is_set()
+
+    def _advance(self, should_stop: Callable[[], bool]) -> None:
+        def between() -> None:
+            if should_stop():
+                raise _Interrupted
+
+        steps, until = self._steps_due(), None
+        if not self._past_the_end:
+            steps = int(min(steps, self._steps_left()))
+            until = self.graph.until if self._last_step is None else None
+        try:
+            with suppress(_Interrupted):
+                self.sim._advance(max(steps, 0), until, between)
+        except SchemaflowError as error:
+            self.playing, self.problem = False, f"{error}\nThe run has stopped; Reset starts anew."
+        else:
+            if not self._past_the_end and self._at_the_end():
+                self._tell_results()
+                self.playing = False
+
+    def _steps_left(self) -> float:
+        if self._last_step is not None:
+            return self._last_step - self.steps
+        left = self.sim._steps_for(None)
+        return math.inf if left is None else left
+
+    def _at_the_end(self) -> bool:
+        until = self.graph.until if self._last_step is None and self.steps else None
+        return self._steps_left() <= 0 or bool(until and access.read(self.sim._machine, until))
+
+    def _tell_results(self) -> None:
+        numbers = {k: v for k, v in self.sim.results.items() if isinstance(v, int | float)}
+        self.note = "   ".join(["Finished.", *(f"{k}: {v:.4g}" for k, v in numbers.items())])
+
+    def _collect(self) -> None:
+        for probe in self._probes.values():
+            probe.collect()
+        self._left_at = (self.sim._machine.clock, self.steps)
+        self.frame += 1
+
+    def _notice_edits(self) -> None:
+        if self._machine is self.sim._machine:
+            return
+        self._machine, graph = self.sim._machine, self.graph
+        self.scene: dict[str, Any] | None = gather_scene(self.sim._machine)
+        for probe in self._probes.values():
+            probe.attach()
+        if graph.document.path:
+            self._watcher.include([graph.document.path, *graph.files])
+        self.revision += 1
+
+    def _reload(self) -> None:
+        try:
+            self.sim.reload()
+        except SchemaflowError as error:
+            self._edit_failed, self.problem = True, f"{error}\nThe old graph runs on."
+            if isinstance(error, GraphError):
+                # The cure may lie in a file that only the broken edit uses.
+                self._watcher.include(Path(place.file).absolute() for place, _ in error.problems)
+        else:
+            self._edit_failed, self.problem, self.note = False, "", f"Rewired at {self.time:g} s."

@@ -1,0 +1,64 @@
+"""Colours. The ground is white, because worlds choose their colours for paper."""
+
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor, QFont
+
+INK, FAINT, RULE, GROUND = "#212529", "#6c757d", "#ced4da", "#e9ecef"
+ACCENT, LIT, WARM = "#1c7ed6", "#ffc533", "#e8590c"
+LINES = (ACCENT, WARM, "#2b8a3e", "#9c36b5", "#0c8599", "#c2255c", "#e67700", "#495057")
+
+_MAPS = {
+    "grey": ("#000000", "#ffffff"),
+    "rising": ("#ffffff", "#a5d8ff", ACCENT, "#0b2a5b"),
+    "signed": ("#0b3d80", "#4dabf7", "#ffffff", "#ff922b", "#a61e0a"),
+    "spikes": ("#ffffff", "#0b2a5b"),
+}
+
+STYLE = f"""
+* {{ font-size: 12px; color: {INK}; }}
+QMainWindow, QMainWindow::separator {{ background: {GROUND}; }}
+QMainWindow::separator {{ width: 5px; height: 5px; }}
+QToolBar {{ background: white; border: none; border-bottom: 1px solid {RULE};
+    padding: 5px; spacing: 6px; }}
+QToolBar QLabel, #caption, #hint {{ color: {FAINT}; }}
+QPushButton, QComboBox, QLineEdit {{ background: white; border: 1px solid {RULE};
+    border-radius: 4px; padding: 4px 10px; }}
+QPushButton:hover, QToolButton:hover {{ background: {GROUND}; }}
+QComboBox::drop-down {{ border: none; width: 0; }}
+QComboBox QAbstractItemView, QMenu, QToolTip {{ background: white;
+    selection-background-color: #d0ebff; selection-color: {INK}; }}
+QMenu::item:selected {{ background: #d0ebff; }}
+QToolButton {{ border: none; color: {FAINT}; padding: 1px 4px; background: white; }}
+QToolButton:checked {{ color: {ACCENT}; font-weight: bold; }}
+QToolButton::menu-indicator {{ image: none; }}
+#run {{ background: {ACCENT}; border-color: {ACCENT}; color: white; font-weight: bold; }}
+#clock {{ color: {INK}; font-weight: bold; }}
+#bar, #sheet, #hint {{ background: white; }}
+#title {{ font-weight: bold; }}
+#problem {{ background: #fff5f5; color: #c92a2a; padding: 4px; }}
+QTreeView, QTableView, QGraphicsView {{ background: white; border: none;
+    selection-background-color: #d0ebff; selection-color: {INK}; }}
+QAbstractItemView QLineEdit {{ padding: 0; border-radius: 0; }}
+QHeaderView, QHeaderView::section, QTableCornerButton::section {{ background: white;
+    border: none; }}
+"""
+
+
+def font(pixels: int, bold: bool = False) -> QFont:
+    result = QFont()
+    result.setPixelSize(pixels)
+    result.setBold(bold)
+    return result
+
+
+def blend(start: str, end: str, share: float) -> QColor:
+    a, b = (np.array(QColor(colour).getRgbF()) for colour in (start, end))
+    return QColor.fromRgbF(*(a + (b - a) * min(max(share, 0), 1)))
+
+
+@cache
+def colour_map(name: str) -> pg.ColorMap:
+    return pg.ColorMap(None, [QColor(colour) for colour in _MAPS[name]])
