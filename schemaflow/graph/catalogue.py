@@ -8,32 +8,47 @@ from typing import Any
 
 from ..errors import InputError, brief, suggest
 from ..text import read_text
+from .confinement import is_allowed, refuse_outside
 from .document import Document, from_mapping, from_text
 
 GraphSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
+def shipped_folder() -> Path:
+    return Path(str(resources.files("schemaflow.graphs")))
+
+
 def shipped() -> dict[str, Path]:
-    root = Path(str(resources.files("schemaflow.graphs")))
-    return {f"{path.parent.name}/{path.stem}": path for path in sorted(root.glob("*/*.yaml"))}
+    paths = sorted(shipped_folder().glob("*/*.yaml"))
+    return {f"{path.parent.name}/{path.stem}": path for path in paths}
+
+
+def named_path(name: str, folder: Path) -> Path:
+    """Where a name written in `folder` points. `~` is the home folder."""
+    try:
+        return folder / Path(name).expanduser()
+    except (RuntimeError, ValueError):
+        return folder / name
 
 
 def find(name: str, folder: Path = Path()) -> Path:
     """The file that `name` means. A user's own file comes before a shipped graph."""
     for suffix in ("", ".yaml", ".yml"):
-        path = folder / os.path.expanduser(name + suffix)  # noqa: PTH111 (never raises)
-        if os.path.isfile(path):  # noqa: PTH113 (never raises)
+        path = named_path(name + suffix, folder)
+        if is_allowed(path) and os.path.isfile(path):  # noqa: PTH113 (never raises)
             return path
     graphs = shipped()
     if name in graphs:
         return graphs[name]
-    nearby = [path.name for path in folder.glob("*.y*ml")]
+    refuse_outside(named_path(name, folder), name)
+    nearby = [path.name for path in folder.glob("*.y*ml") if is_allowed(path)]
     raise InputError(
         f"no graph file or shipped graph {brief(name)}; {suggest(name, [*graphs, *nearby])}"
     )
 
 
 def read(path: Path) -> Document:
+    refuse_outside(path, path)
     absolute = path.resolve()
     here = Path.cwd()
     name = absolute.relative_to(here) if absolute.is_relative_to(here) else absolute

@@ -14,6 +14,8 @@ from ..errors import InputError, Place, Problems, brief, suggest
 from ..expressions import NUMBER, UNIT, evaluate
 from ..fields import REQUIRED, Field, Param
 from ..units import Quantity, Unit, unit
+from .catalogue import named_path
+from .confinement import refuse_outside
 from .document import Text, as_list, as_mapping, place_of, placed, refuse_unknown
 
 _REFERENCE = re.compile(r"\s*\$(\w+)\s*")
@@ -101,16 +103,16 @@ def convert(value: Any, declared: Field) -> Any:
         raise InputError(f"expected text, got {brief(value)}")
     if declared.type is Path:
         return existing_file(value)
-    if declared.choices and value not in declared.choices:
+    if declared.choices and value not in declared.choices and str(value) not in declared.choices:
         raise InputError(f"{brief(value)} is not a choice; {suggest(value, declared.choices)}")
     return value if isinstance(value, str) and not declared.choices else str(value)
 
 
 def existing_file(name: Any) -> Path:
     """A file named in a graph, which is relative to the file that names it."""
-    path = place_of(name, Place("")).folder / str(name)
+    path = named_path(str(name), place_of(name, Place("")).folder)
+    refuse_outside(path, name)
     try:
-        path = Path(str(name)).expanduser() if str(name).startswith("~") else path
         if path.is_file():
             return path.absolute()
         nearby = [entry.name for entry in path.parent.glob(f"*{path.suffix}")]
