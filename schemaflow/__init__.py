@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .scene import Scene as Scene
     from .simulation import Simulation as Simulation
     from .simulation import load as load
+    from .simulation import resume as resume
 
 # Names load on first use, so that `schemaflow --help` does not wait for numpy.
 _HOMES = {
@@ -43,6 +44,7 @@ _HOMES = {
     "load": "simulation",
     "open_run": "recording",
     "received": "events",
+    "resume": "simulation",
     "testing": "testing",
 }
 __all__ = list(_HOMES)

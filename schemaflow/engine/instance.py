@@ -24,6 +24,7 @@ class Instance:
         self.held = {name: self.buffers[name] for name, _ in self.of_kind(In)}
         self.block.setup()
         self.read_by_setup = frozenset(self.block._read)
+        self.drew_in_setup = "rng" in vars(self.block)
         for name, field in node.block.fields.items():
             if field.shape is None and not isinstance(field, Param):
                 self._adopt(name, field, memory)
@@ -85,6 +86,15 @@ class Instance:
         for name, field in self.node.block.fields.items():
             if isinstance(field, kinds) and name in self.buffers:
                 yield name, self.buffers[name]
+
+    def holds_other_value(self, name: str) -> bool:
+        """Whether an input holds something other than what the graph gave it."""
+        field, held = self.node.block.fields[name], self.held[name]
+        if field.kind == "events":
+            return bool(held[0, 0])
+        return bool(
+            (held != np.asarray(self.node.given.get(name, field.default), held.dtype)).any()
+        )
 
     def serves(self, node: Node) -> bool:
         """Whether a node of an edited graph is the same as this instance's."""

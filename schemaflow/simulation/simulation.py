@@ -13,6 +13,7 @@ import numpy as np
 
 from ..engine.instance import same
 from ..engine.machine import Machine
+from ..engine.snapshot import Snapshot, machine_from, take_snapshot
 from ..engine.taps import Sink, Tap
 from ..errors import GraphError, InputError
 from ..fields import Param
@@ -20,11 +21,14 @@ from ..graph import catalogue, lookup
 from ..graph.check import SEED, check, condition
 from ..graph.model import Graph, Port
 from ..graph.values import DURATION, PERIOD, convert, whole_steps
+from ..recording.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
+from ..recording.origin import Origin
 from ..recording.trace import Label, Trace
 from ..recording.writer import Writer
 from ..units import Quantity
 from . import access
 from .editing import Editing
+from .learning import transplant
 from .pacing import Pace, whole_steps_only
 from .scenery import gather_scene, ports_of
 from .support import Support
@@ -50,6 +54,14 @@ def load(
     return Simulation(check(catalogue.open_document(graph), params), seed, debug)
 
 
+def resume(path: str | os.PathLike[str], *, debug: bool = False) -> "Simulation":
+    """Go on from a checkpoint that `Simulation.save` wrote, exactly as the saved run would have."""
+    saved = read_checkpoint(path)
+    if saved.learned_only:
+        raise InputError(f"{path} holds only learned state; load a graph, and use load_learned")
+    return Simulation(saved.origin.graph(path), saved.seed, debug, saved.snapshot)
+
+
 @contextmanager
 def _about(subject: str) -> Iterator[None]:
     try:
@@ -63,10 +75,14 @@ def _about(subject: str) -> Iterator[None]:
 class Simulation(Editing):
     """Made by `load`. Index it with the name of a port, state or parameter to read or set that."""
 
-    def __init__(self, graph: Graph, seed: int | None, debug: bool) -> None:
+    def __init__(
+        self, graph: Graph, seed: int | None, debug: bool, start: Snapshot | None = None
+    ) -> None:
         with _about("seed"):
             self._seed: int = graph.seed if seed is None else convert(seed, SEED)
-        self._machine = Machine(graph, self._seed, debug)
+        self._machine = (
+            machine_from(start, graph, debug) if start else Machine(graph, self._seed, debug)
+        )
         self._pace = Pace()
         self._traces: list[Trace] = []
         self._writers = 0
@@ -162,6 +178,8 @@ class Simulation(Editing):
         return access.read(self._machine, self._port(name))
 
     def __setitem__(self, name: str, value: Any) -> None:
+        # The graph keeps what was set, and the caller may go on to change an array.
+        value = value.copy() if isinstance(value, np.ndarray) else value
         if self._graph_param(name) is None:
             port = self._port(name)
             with _about(f"cannot set {name}"):
@@ -224,6 +242,30 @@ class Simulation(Editing):
         self._machine, self._seed = self._machine.restarted(keep_learned, seed), seed
         for trace in self._traces:
             trace._clear()
+
+    def save(self, path: str | os.PathLike[str], *, learned_only: bool = False) -> None:
+        """Write a checkpoint for `resume`, or only the learned state, for `load_learned`.
+
+        A file of that name stays whole until the new one is.
+        """
+        snapshot = take_snapshot(self._machine)
+        if learned_only:
+            if not snapshot.learned:
+                raise InputError(f"cannot save {path}: no block of this graph has learned state")
+            snapshot = Snapshot(snapshot.steps, snapshot.setup_seed, learned=snapshot.learned)
+        checkpoint = Checkpoint(Origin.of(self._graph), self._seed, snapshot, learned_only)
+        write_checkpoint(Path(path), checkpoint, name=self._graph.name, dt=self.dt)
+
+    def load_learned(
+        self, path: str | os.PathLike[str], *, rename: Mapping[str, str] | None = None
+    ) -> list[str]:
+        """Take the learned state from any checkpoint, by name, and return the names taken.
+
+        `rename` maps blocks or subgraphs of the saved graph to those of this one.
+        """
+        saved = read_checkpoint(path).snapshot
+        with _about(f"cannot load {path}"):
+            return transplant(saved, self._machine, rename or {})
 
     def scope(self, *ports: str, **options: Any) -> Any:
         """Open the live scope on this simulation. docs/scope.md describes the options."""

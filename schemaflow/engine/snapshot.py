@@ -1,0 +1,114 @@
+"""All that a machine remembers, as plain arrays, and a machine that goes on from there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import InputError
+from ..fields import In, Out, State
+from ..graph.model import Graph, Node
+from .instance import Instance
+from .machine import Machine
+from .slots import address
+from .table import Clock
+from .wiring import DelayLine
+
+Arrays = dict[str, np.ndarray]
+
+
+@dataclass
+class Snapshot:
+    """Arrays go by `block.field`. `setup_seed` drew the connections, and `streams` the noise.
+
+    `state` includes outputs. `held` is what inputs hold without wires, and `wired` what their
+    wires last gave. Each of `delays` has its oldest value first.
+    """
+
+    steps: int
+    setup_seed: int
+    state: Arrays = field(default_factory=dict)
+    learned: Arrays = field(default_factory=dict)
+    held: Arrays = field(default_factory=dict)
+    wired: Arrays = field(default_factory=dict)
+    streams: Arrays = field(default_factory=dict)
+    delays: Arrays = field(default_factory=dict)
+
+    def sections(self) -> dict[str, Arrays]:
+        return {name: value for name, value in vars(self).items() if isinstance(value, dict)}
+
+
+def learned_buffers(machine: Machine) -> Arrays:
+    """The buffers themselves, not copies."""
+    return {
+        f"{path}.{name}": buffer
+        for path, instance in machine.instances.items()
+        for name, buffer in instance.of_kind(State)
+        if getattr(instance.node.block.fields[name], "learned", False)
+    }
+
+
+def take_snapshot(machine: Machine) -> Snapshot:
+    snapshot = Snapshot(int(machine.clock.steps), machine.seed)
+    snapshot.learned = {name: buffer.copy() for name, buffer in learned_buffers(machine).items()}
+    outputs = {address(b) for each in machine.instances.values() for _, b in each.of_kind(Out)}
+    for path, instance in machine.instances.items():
+        for name, buffer in instance.of_kind(State, Out):
+            if f"{path}.{name}" not in snapshot.learned:
+                snapshot.state[f"{path}.{name}"] = _in_use(instance, name, buffer).copy()
+        for name, buffer in instance.of_kind(In):
+            if instance.holds_other_value(name):
+                held = _in_use(instance, name, instance.held[name])
+                snapshot.held[f"{path}.{name}"] = held.copy()
+            if (path, name) in machine.graph.wires_into and address(buffer) not in outputs:
+                snapshot.wired[f"{path}.{name}"] = _in_use(instance, name, buffer).copy()
+        if "rng" in vars(instance.block):
+            state = instance.block.rng.bit_generator.state
+            words = [*state["state"]["state"], state["has_uint32"], state["uinteger"]]
+            snapshot.streams[path] = np.array(words, np.uint64)
+    for key, line in machine.wiring.lines.items():
+        snapshot.delays[key] = np.roll(line.history, -int(line.position), axis=0)
+    return snapshot
+
+
+def _in_use(instance: Instance, name: str, buffer: np.ndarray) -> np.ndarray:
+    is_events = instance.node.block.fields[name].kind == "events"
+    return buffer[: int(buffer[0, 0]) + 1] if is_events else buffer
+
+
+def machine_from(snapshot: Snapshot, graph: Graph, debug: bool) -> Machine:
+    remembered = snapshot.state | snapshot.learned
+
+    def make(node: Node, fresh: Callable[[], Instance]) -> Instance:
+        new = fresh()
+        for name, buffer in new.of_kind(State, Out):
+            _fill(new, name, buffer, remembered.get(f"{node.path}.{name}"))
+        for name, buffer in new.held.items():
+            if (held := snapshot.held.get(f"{node.path}.{name}")) is not None:
+                _fill(new, name, buffer, held)
+        if (words := snapshot.streams.get(node.path)) is not None:
+            bits = new.block.rng.bit_generator
+            rest = {"has_uint32": int(words[4]), "uinteger": int(words[5])}
+            bits.state = {**bits.state, "state": {"state": words[:4]}, **rest}
+        return new
+
+    lines = {key: DelayLine(past.copy(), np.array(0)) for key, past in snapshot.delays.items()}
+    machine = Machine(graph, snapshot.setup_seed, debug, clock := Clock(graph.dt), make, lines)
+    clock.steps[...], clock.now[...] = snapshot.steps, snapshot.steps * graph.dt
+    clock.started[...] = snapshot.steps > 0
+    for path, instance in machine.instances.items():
+        for name, buffer in instance.of_kind(In):
+            if (wired := snapshot.wired.get(f"{path}.{name}")) is not None:
+                _fill(instance, name, buffer, wired)
+    return machine
+
+
+def _fill(instance: Instance, name: str, buffer: np.ndarray, saved: np.ndarray | None) -> None:
+    if saved is not None and instance.node.block.fields[name].kind == "events":
+        buffer = buffer[: len(saved)]
+    if saved is None or saved.shape != buffer.shape:
+        was = "was not saved" if saved is None else f"was saved with shape {list(saved.shape)}"
+        raise InputError(
+            f"'{name}' has shape {list(buffer.shape)} but {was}; the block has changed since"
+        )
+    buffer[...] = saved

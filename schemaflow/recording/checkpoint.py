@@ -1,0 +1,71 @@
+"""Writes and reads checkpoints. docs/recordings.md describes the format."""
+
+import hashlib
+import io
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..engine.snapshot import Snapshot
+from ..errors import InputError
+from .origin import Origin
+from .storage import CHECKPOINT, VERSIONS, open_stored, reading, replacing
+
+# HDF5 leaves these first bytes to its user. They hold a digest of all the rest.
+_HEAD_BYTES = 512
+_WORTH_COMPRESSING = 1 << 16
+
+
+class Checkpoint(NamedTuple):
+    origin: Origin
+    seed: int
+    snapshot: Snapshot
+    learned_only: bool
+
+
+def write_checkpoint(path: Path, checkpoint: Checkpoint, **attributes: Any) -> None:
+    import h5py
+
+    with replacing(path) as draft:
+        # Made in memory, because HDF5 does not recover from a write that fails.
+        image = io.BytesIO()
+        with h5py.File(image, "w", libver=("v108", "v110"), userblock_size=_HEAD_BYTES) as file:
+            file.attrs.update(format=CHECKPOINT, version=VERSIONS[CHECKPOINT], **attributes)
+            file.attrs.update(seed=checkpoint.seed, learned_only=checkpoint.learned_only)
+            checkpoint.origin.write(file, path)
+            write_snapshot(file, checkpoint.snapshot)
+        content = image.getbuffer()
+        content[:_HEAD_BYTES] = _head(hashlib.sha256(content[_HEAD_BYTES:]).hexdigest())
+        draft.write_bytes(content)
+
+
+def read_checkpoint(path: str | os.PathLike[str]) -> Checkpoint:
+    with open_stored(path, CHECKPOINT) as file, reading(path):
+        with Path(path).open("rb") as raw:
+            if raw.read(_HEAD_BYTES) != _head(hashlib.sha256(raw.read()).hexdigest()):
+                raise InputError(f"{path} is damaged: its content is not what was saved")
+        origin, seed = Origin.read(file, Path(path)), int(file.attrs["seed"])
+        return Checkpoint(origin, seed, read_snapshot(file), bool(file.attrs["learned_only"]))
+
+
+def _head(digest: str) -> bytes:
+    return f"{CHECKPOINT}\nsha256 {digest}\n".encode().ljust(_HEAD_BYTES, b"\0")
+
+
+def write_snapshot(group: Any, snapshot: Snapshot) -> None:
+    group.attrs.update(steps=snapshot.steps, setup_seed=snapshot.setup_seed)
+    for section, arrays in snapshot.sections().items():
+        inner = group.create_group(section)
+        for name, array in arrays.items():
+            # Delay lines of events are large and nearly empty.
+            pack = section == "delays" and array.nbytes > _WORTH_COMPRESSING
+            inner.create_dataset(name, data=array, compression="gzip" if pack else None)
+
+
+def read_snapshot(group: Any) -> Snapshot:
+    snapshot = Snapshot(int(group.attrs["steps"]), int(group.attrs["setup_seed"]))
+    for section, arrays in snapshot.sections().items():
+        arrays.update({name: np.asarray(data[()]) for name, data in group[section].items()})
+    return snapshot

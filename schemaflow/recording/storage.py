@@ -1,0 +1,86 @@
+"""What recordings and checkpoints share: safe writing, and opening with clear errors."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, RunError
+
+RECORDING, CHECKPOINT = "schemaflow recording", "schemaflow checkpoint"
+VERSIONS = {RECORDING: 1, CHECKPOINT: 1}
+
+
+def refuse_unwritable(path: Path) -> None:
+    """Find out before a run, and without touching the file, whether it could be written."""
+    if not path.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    if path.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: permission denied")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, which takes the place of `path` only when it is whole and on the disk."""
+    refuse_unwritable(path)
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not an ordinary file")
+    draft = target.with_name(f".{target.stem[:100]}.{os.getpid()}{target.suffix}")
+    try:
+        yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn whatever a damaged file makes h5py or json raise into one error."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+        raise InputError(f"{path} is damaged, in use, or not a schemaflow file: {error}") from None
+
+
+def open_stored(path: str | os.PathLike[str], *formats: str) -> Any:
+    """An HDF5 file of one of these formats, in a version that can be read."""
+    import h5py
+
+    if not Path(path).is_file():
+        raise InputError(f"no file {path}")
+    with reading(path):
+        file = h5py.File(path, "r")
+        try:
+            _refuse_unreadable(path, file.attrs, formats)
+        except BaseException:
+            file.close()
+            raise
+        return file
+
+
+def _refuse_unreadable(path: object, attributes: Any, formats: tuple[str, ...]) -> None:
+    found = str(attributes.get("format"))
+    if found not in VERSIONS:
+        raise InputError(f"{path} is an HDF5 file, but not a {formats[0]}")
+    if found not in formats:
+        cure = {
+            RECORDING: f"to repeat its run, use `schemaflow run {path}` or sf.load",
+            CHECKPOINT: f"to go on from it, use `schemaflow run --resume {path}` or sf.resume",
+        }
+        raise InputError(f"{path} is a {found}, not a {formats[0].split()[1]}; {cure[found]}")
+    if attributes["version"] > VERSIONS[found]:
+        raise InputError(
+            f"{path} has format version {attributes['version']}, and this schemaflow reads "
+            f"up to {VERSIONS[found]}; it is from a newer schemaflow, so upgrade"
+        )

@@ -1,0 +1,1 @@
+"""Many runs of one graph: sweeps and fits, on this machine or a cluster."""
