@@ -6,7 +6,7 @@ A subgraph's file is never touched: an edit inside one puts its content in place
 import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ..errors import InputError, Place, brief, suggest
 from . import lookup
@@ -53,7 +53,7 @@ def with_key(mapping: Tree | None, key: str, value: Any) -> Tree:
 
 def rewrite(graph: Graph, change: Change, tree: Tree | None = None, prefix: str = "") -> Tree:
     """The graph's tree, with a change made to it and to each of its subgraphs."""
-    tree = graph.document.tree if tree is None else tree
+    tree = tree or cast(Tree, graph.document.tree)
     blocks = tree["blocks"]
     for name, entry in tree["blocks"].items():
         if document := graph.names.subgraphs.get(prefix + name):
@@ -182,7 +182,9 @@ def remove_wire(graph: Graph, text: str) -> Tree:
     return tree
 
 
-def change_support(graph: Graph, giver: str, receiver: str, weight: float) -> Tree | None:
+def change_support(
+    graph: Graph, giver: str, receiver: str, weight: float, buffered: bool
+) -> Tree | None:
     """Make the entries from one schema to another add up to `weight`. None if there is no entry."""
     found: list[Link] = []
 
@@ -191,7 +193,8 @@ def change_support(graph: Graph, giver: str, receiver: str, weight: float) -> Tr
             return link
         found.append(link)
         options = with_key(link.options, "gain", weight) if type(link.options) is dict else weight
-        return link._replace(options=options) if len(found) == 1 else None
+        arrow = "~>" if buffered else link.arrow
+        return link._replace(arrow=arrow, options=options) if len(found) == 1 else None
 
     tree = rewrite(graph, lambda at, tree: _relink(tree, "support", lambda link: revise(at, link)))
     return tree if found else None

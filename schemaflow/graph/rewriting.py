@@ -48,12 +48,12 @@ def _content(text: str) -> Any:
     return to_plain(from_text(text, "edited graph").tree)
 
 
-def _dump(value: Any) -> str:
+def _dump(value: Any, in_brackets: bool | None = None) -> str:
     return yaml.dump(
         to_plain(value),
         Dumper=_Dumper,
         sort_keys=False,
-        default_flow_style=None,
+        default_flow_style=in_brackets,
         allow_unicode=True,
         width=_WIDTH,
     )
@@ -64,6 +64,10 @@ def _item_lines(item: Any, indent: int) -> list[str]:
     if isinstance(item, list) and isinstance(item[0], dict) and len(item[0]) == 1:
         first, *rest = _item_lines(item[0], indent + 2)
         return [f"{' ' * indent}- {first.lstrip()}", *rest]
+    if indent and isinstance(item, dict):
+        line = " " * indent + _dump(item, in_brackets=True).strip()[1:-1]
+        if len(line) <= _WIDTH and "\n" not in line and "'" not in line:
+            return [line]
     # A further entry that is not a scalar keeps the dumper from putting brackets round the whole.
     padded = {**item, "\0": []} if isinstance(item, dict) else [*item, []]
     return [" " * indent + line for line in _dump(padded).split("\n")[:-2]]

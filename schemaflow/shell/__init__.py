@@ -1,1 +1,1 @@
-"""The shell: scripted, Tcl-like work on a running graph."""
+"""The shell: Tcl scripts, with NSL's commands, that work on a running graph."""

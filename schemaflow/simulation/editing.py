@@ -63,26 +63,32 @@ class Editing:
         """Remove a wire, such as `"echo ~> layer"`. An input left unwired holds its default."""
         self._adopt(self._sized_as_before(edits.remove_wire(self._machine.graph, wire)))
 
-    def set_support(self, giver: str, receiver: str, weight: float) -> None:
-        """Set one entry of the support matrix. A new one is `->`, or `~>` if it closes a loop."""
+    def set_support(
+        self, giver: str, receiver: str, weight: float | str, *, buffered: bool = False
+    ) -> None:
+        """Set one entry of the support matrix.
+
+        An entry keeps its arrow, and a new one is `->` unless it closes a loop. With `buffered`,
+        it is `~>`.
+        """
         graph = self._machine.graph
         before = Support(graph)[receiver, giver]
         problems = Problems()
         with problems.at(edits.EDIT, f"the support from {giver} to {receiver}"):
-            weight = convert(weight, _WEIGHT)
+            gain: float = convert(weight, _WEIGHT)
         problems.raise_any()
-        if weight == before:
+        if gain == before and not buffered:
             return
-        if tree := edits.change_support(graph, giver, receiver, weight):
+        if tree := edits.change_support(graph, giver, receiver, gain, buffered):
             self._adopt(self._checked(tree))
             return
 
         def joined(arrow: str) -> Graph:
-            line = edits.Link(giver, arrow, receiver, weight).line(edits.EDIT)
+            line = edits.Link(giver, arrow, receiver, gain).line(edits.EDIT)
             return self._checked(edits.add_lines(graph.document.tree, "support", [line]))
 
         try:
-            graph = joined("->")
+            graph = joined("~>" if buffered else "->")
         except GraphError:
             graph = joined("~>")
         self._adopt(graph)

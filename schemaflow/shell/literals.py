@@ -1,0 +1,54 @@
+"""Tcl's words as the values that a graph takes."""
+
+from typing import Any
+
+from ..errors import InputError, brief
+from ..fields import Field, Param
+from ..graph.document import MOST_NESTING, Text, from_text
+from ..graph.values import looks_numeric
+from .tcl import parse_list
+
+_SWITCHES = {"NSL_ON": "true", "NSL_OFF": "false"}
+_TRUTH = {"on": "true", "yes": "true", "off": "false", "no": "false"}
+
+
+def read_value(text: str, declared: Field | None = None) -> Any:
+    """Text, a list or a mapping, whichever `declared` asks for. Numbers stay as they were typed."""
+    text = str(text)
+    if not isinstance(declared, Param) or declared.numeric:
+        is_truth = isinstance(declared, Param) and declared.type is bool
+        return read_array(_TRUTH.get(text.lower(), text) if is_truth else text)
+    if declared.items is not None:
+        return [read_mapping(item, declared.items) for item in parse_list(text)]
+    if declared.type is dict:
+        return read_mapping(text)
+    if declared.type is list:
+        # Equations have spaces in them, and so go one to a line unless each has its own braces.
+        if "=" in text and "{" not in text:
+            return [line.strip() for line in text.split("\n") if line.strip()]
+        return [str(item) for item in parse_list(text)]
+    return text
+
+
+def read_array(text: str, depth: int = 0) -> Any:
+    """A matrix is a list of rows. A number and its unit, as in `20 ms`, are one value."""
+    text = str(text).strip()
+    if depth > MOST_NESTING:
+        raise InputError(f"lists may be nested at most {MOST_NESTING} deep")
+    if text.startswith("["):
+        return from_text(f"value: {text}", "value").tree[Text("value")]
+    items = parse_list(text)
+    if items == [text] or not text or (len(items) == 2 and looks_numeric(text)):
+        return _SWITCHES.get(text, text)
+    return [read_array(item, depth + 1) for item in items]
+
+
+def read_mapping(text: str, declared: Any = None) -> dict[str, Any]:
+    words = parse_list(text)
+    if len(words) % 2:
+        raise InputError(f"expected names and values in turn, like {{tau 0.1}}, got {brief(text)}")
+    names = [str(name).removesuffix(":") for name in words[::2]]
+    return {
+        name: read_value(value, (declared or {}).get(name))
+        for name, value in zip(names, words[1::2], strict=True)
+    }

@@ -1,0 +1,108 @@
+"""What the shell's commands share: the interpreter, the model and its windows."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+from ..errors import InputError
+from ..simulation import Simulation
+from . import paths
+from .files import find_script
+from .model import Model
+from .tcl import Interpreter
+
+# Takes a title, and gives a function of (done, total).
+Progress = Callable[[str], AbstractContextManager[Callable[[float, float | None], None]]]
+
+_SECONDS_BETWEEN_EVENTS = 0.01
+
+
+class Exit(Exception):
+    """Raised by `exit`. It passes through `catch`."""
+
+    def __init__(self, code: int) -> None:
+        self.code = code
+
+
+class Session:
+    def __init__(self, progress: Progress | None = None, debug: bool = False) -> None:
+        self.tcl: Interpreter = Interpreter(
+            find_source=lambda name: find_script(name, self.tcl.current_file)
+        )
+        self.progress: Progress = progress or (lambda title: nullcontext(lambda *_: None))
+        self.debug, self.no_display, self.paused = debug, False, False
+        self.loaded: Model | None = None
+        # Scope windows, by the name of their frame. That of the `scope` command is "".
+        self.windows: dict[str, Any] = {}
+        self._stages: list[str] = []
+        self._attended = 0.0
+
+    @property
+    def model(self) -> Model:
+        if self.loaded is None:
+            raise InputError("no graph is loaded; try `load frog/detour` or `nsl source detour`")
+        return self.loaded
+
+    @property
+    def sim(self) -> Simulation:
+        return self.model.sim
+
+    def start(self, sim: Simulation) -> None:
+        if self._stages:
+            raise InputError(f"cannot change the graph for another during {self._stages[-1]}")
+        self.close()
+        self.loaded = Model(sim)
+
+    def resolve(self, path: str) -> str:
+        return paths.resolve(self.model.graph, str(path))
+
+    def say(self, text: str) -> None:
+        print(text, file=self.tcl.output or sys.stdout, flush=True)
+
+    def stage(self, name: str) -> None:
+        """Run the scripts that `on` gave for a stage, with the global variables."""
+        if name in self._stages:
+            raise InputError(f"the script for {name} starts {name} again, and would never end")
+        self._stages.append(name)
+        try:
+            for script in list(self.model.hooks.get(name, ())):
+                self.tcl.run_body(script, self.tcl.frame.globals)
+        finally:
+            self._stages.pop()
+
+    @contextmanager
+    def running(self, steps: int | None) -> Iterator[Callable[[], None]]:
+        """A function to call between steps, which shows progress and keeps windows alive."""
+        sim, start = self.sim, self.sim.steps
+
+        def between() -> None:
+            if time.monotonic() - self._attended > _SECONDS_BETWEEN_EVENTS:
+                update(sim.steps - start, steps)
+                self.attend_windows()
+
+        with self.progress("Running") as update:
+            yield between
+
+    def advance(self, steps: int | None, until: str | None = None) -> None:
+        """Take steps, without end if None, but stop once the port `until` is not zero."""
+        with self.running(steps) as between:
+            if steps is not None and until is None:
+                self.sim.step(steps, between=between)
+            else:
+                seconds = math.inf if steps is None else steps * self.sim.dt
+                self.sim.run(seconds, until=until, between=between)
+
+    def attend_windows(self) -> bool:
+        """Let each window draw and answer the mouse. False if none is open."""
+        for window in list(self.windows.values()):
+            if window.is_open:
+                window.process_events()
+        self._attended = time.monotonic()
+        return any(window.is_open for window in self.windows.values())
+
+    def close(self) -> None:
+        while self.windows:
+            self.windows.popitem()[1].close()

@@ -1,0 +1,43 @@
+"""`nsl create BlockStim`, for any block that has a list of `stimuli`."""
+
+from typing import Any
+
+from ..errors import InputError, brief, suggest
+from ..fields import Param
+from ..graph import edits
+from ..graph.check import check
+from ..graph.document import as_list
+from ..graph.rewriting import edited
+from .session import Session
+from .table import only_options
+
+
+def create_stimulus(session: Session, name: str, *words: str) -> None:
+    """The first stimulus of a name takes the place of any of that name in the graph."""
+    model, graph = session.model, session.model.graph
+    layers = {
+        node.path: field.items
+        for node in graph.order
+        if isinstance(field := node.block.fields.get("stimuli"), Param) and field.items
+    }
+    if "layer" not in (options := only_options(words)):
+        raise InputError(f"a stimulus needs -layer; {suggest('', layers)}")
+    if (layer := session.resolve(options["layer"])) not in layers:
+        raise InputError(f"{brief(layer)} is no input layer; {suggest(layer, layers)}")
+    only_options(words, ["layer", *layers[layer]])
+    stimulus = {"name": str(name)} | {k: str(v) for k, v in options.items() if k != "layer"}
+    key = f"{layer}.stimuli"
+    others = _as_written(session, layer)
+    if (layer, name) not in model.created:
+        others = [other for other in others if other.get("name") != name]
+    tree = edits.with_settings(graph, {key: [*others, model.sim._typed(stimulus)]})
+    overrides = {setting: value for setting, value in graph.overrides.items() if setting != key}
+    model.sim._adopt(check(edited(graph.document, tree), overrides))
+    model.created.add((layer, name))
+
+
+def _as_written(session: Session, layer: str) -> list[Any]:
+    """The layer's stimuli, in which mentions of the graph's params are still alive."""
+    graph, key = session.model.graph, f"{layer}.stimuli"
+    written = as_list(graph.overrides.get(key, edits.entry_of(graph, layer).get("stimuli")))
+    return written if all(isinstance(item, dict) for item in written) else session.sim[key]
