@@ -48,7 +48,7 @@ class Controls(QToolBar):
             self.span = self._add_choice("span", spans, _span_name)
         self.clock, self.note = plain_label("clock"), plain_label("note")
         self.clock.setContentsMargins(12, 0, 12, 0)
-        self.clock.setFixedWidth(280)
+        self.clock.setMinimumWidth(230)
         self.addWidget(self.clock)
         self.note.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.note.setMinimumWidth(1)
@@ -61,7 +61,7 @@ class Controls(QToolBar):
         button.setToolTip(f"Key: {key}")
         button.clicked.connect(lambda: self._attempt(action))
         self.addWidget(button)
-        shortcut = button.addAction(text, key)  # type: ignore[call-overload]
+        shortcut = button.addAction(text, key)
         shortcut.triggered.connect(button.click)
         return button
 
@@ -97,6 +97,7 @@ class Controls(QToolBar):
         self.clock.setText(f"{source.time:.{decimals}f} s   step {source.steps:,}{self._achieved}")
         self.run.setText("Pause" if source.playing else "Run")
         self.note.setText(source.note)
+        self.note.setToolTip(source.note)
         if isinstance(source, Replay) and not self.scrubber.isSliderDown():
             self.scrubber.blockSignals(True)
             self.scrubber.setValue(source.steps // self._steps_a_notch)

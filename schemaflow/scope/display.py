@@ -20,6 +20,7 @@ def application(needs_display: bool) -> Any:
     if we_choose and needs_display and not platforms:
         raise InputError(f"there is no display to open a window on. {_INSTEAD}")
     try:
+        from PySide6.QtCore import qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise InputError(
@@ -27,10 +28,18 @@ def application(needs_display: bool) -> Any:
             "libxcb-cursor0. `schemaflow run GRAPH --plot FILE` needs no Qt."
         ) from None
     choice = ["-platform", ";".join([*platforms, "offscreen"])] if we_choose else []
-    app: Any = QApplication.instance() or QApplication(["schemaflow", *choice])
-    if we_choose and needs_display and app.platformName() == "offscreen":
+    if (app := QApplication.instance()) is None:
+        qInstallMessageHandler(_tell)
+        app = QApplication(["schemaflow", *choice])
+    if we_choose and needs_display and QApplication.platformName() == "offscreen":
         raise InputError(
             "Qt cannot use the display: it does not answer, or a library such as libxcb-cursor0 "
             f"is missing. {_INSTEAD}"
         )
     return app
+
+
+def _tell(severity: object, context: object, message: str) -> None:
+    # Offscreen, Qt remarks on each thing that it cannot do with a window, and none matters.
+    if not message.startswith("This plugin does not support"):
+        print(message, file=sys.stderr)

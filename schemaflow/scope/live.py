@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from ..engine.instance import same
 from ..errors import GraphError, InputError, SchemaflowError
 from ..graph import lookup
 from ..graph.document import Text, from_text
@@ -48,6 +49,7 @@ class Live(Source):
         self._probes: dict[Feed, Probe] = {}
         self._watcher, self._looked = Watcher(), 0.0
         self._machine: object = None
+        self._collected: object = None
         self._last_step: int | None = None
         self._past_the_end = self._frame_wanted = self._edit_failed = False
         # Where the scope last left the simulation, to tell when the caller has moved it.
@@ -128,7 +130,10 @@ class Live(Source):
     def describe(self, name: str) -> Signal:
         port = lookup.recordable(self.graph.names, name)
         shape = port.pick(self.sim._machine.buffer(port)).shape
-        return Signal(access.label(name, port), shape[1:] if port.field.kind == "events" else shape)
+        if port.field.kind != "events":
+            return Signal(access.label(name, port), shape)
+        sensor = (port.node.sizes.get("columns", 1), port.node.sizes.get("rows", 1))
+        return Signal(access.label(name, port), shape[1:], sensor)
 
     def watch(self, name: str, feed: Feed) -> None:
         with self._held():
@@ -243,10 +248,13 @@ class Live(Source):
         self.note = "   ".join(["Finished.", *(f"{k}: {v:.4g}" for k, v in numbers.items())])
 
     def _collect(self) -> None:
-        for probe in self._probes.values():
-            probe.collect()
+        """While nothing changes there is no new frame, so a paused scope paints nothing."""
         self._left_at = (self.sim._machine.clock, self.steps)
-        self.frame += 1
+        state = [self._left_at, self.revision, dict(self.graph.overrides)]
+        is_still = same(state, self._collected)
+        changes = [probe.collect(compare=is_still) for probe in self._probes.values()]
+        self._collected = state
+        self.frame += any(changes) or not is_still
 
     def _notice_edits(self) -> None:
         if self._machine is self.sim._machine:

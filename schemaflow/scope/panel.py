@@ -115,8 +115,13 @@ class Panel(Dock):
         self._build()
 
     @property
-    def is_picture(self) -> bool:
-        return isinstance(self.view, Picture | Events | World)
+    def tallness(self) -> float:
+        """How much of a column it should have at first, where a trace has 1."""
+        if isinstance(self.view, Picture | Events) and self._signal:
+            shape = self._signal.shape
+            is_wide = isinstance(self.view, Cells) or (len(shape) > 1 and shape[1] > 2 * shape[0])
+            return 1.2 if is_wide else 2.0
+        return {"scene": 4.0, "support": 2.0}.get(self.name, 1.0)
 
     def refresh(self) -> None:
         source = self._source
@@ -143,10 +148,11 @@ class Panel(Dock):
     def _describe(self) -> sources.Signal | None:
         """What the view was made for. A new threshold needs no new view."""
         try:
-            label, shape = self._source.describe(self.name)
+            signal = self._source.describe(self.name)
         except InputError:
             return None
-        return sources.Signal(label._replace(threshold=label.threshold and 0.0), shape)
+        threshold = signal.label.threshold and 0.0
+        return signal._replace(label=signal.label._replace(threshold=threshold))
 
     def _build(self) -> None:
         self._signal = self._describe()

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
 
 from ..errors import InputError
 from . import theme
 from .feeds import Latest, RecentEvents, pool
-from .plot import Curve, Limits, Plot, Range, Shading, finite_range, value_label, with_gaps
+from .items import Area, Curve
+from .plot import Limits, Plot, Range, Shading, finite_range, value_label, with_gaps
 from .source import Signal, Source
 
 _EVENT_SECONDS, _MOST_PIXELS = 0.05, 2048
@@ -20,7 +20,8 @@ class Profile(Plot):
     def __init__(self, source: Source, signal: Signal) -> None:
         super().__init__(source, "cell", value_label(signal))
         self._latest, self._limits = self.watch(signal.label.name, Latest()), Limits(margin=0.1)
-        self.curve = Curve(theme.ACCENT, brush=theme.blend("white", theme.ACCENT, 0.16))
+        self.curve = Curve(self.box, theme.ACCENT)
+        self.x_axis.count = math.prod(signal.shape)
         self.addItem(self.curve)
 
     def draw(self) -> None:
@@ -31,13 +32,12 @@ class Profile(Plot):
         left, right = self.box.viewRange()[0]
         factor = min(math.ceil((right - left) / max(self.box.width(), 1)), len(y))
         x = np.arange(0.0, len(y), factor)
-        self.curve.setFillLevel(0 if len(y) <= 256 else None)
         if factor > 1:
             ends = [pool(y, factor, merge) for merge in (np.fmin, np.fmax)]
             x, y = np.repeat(x + (factor - 1) / 2, 2), np.stack(ends, axis=1).ravel()
         elif len(y) <= 32:
             x, y = (x[:, None] + (-0.5, 0.5)).ravel(), np.repeat(y, 2)
-        self.curve.trace(x, y, self.box)
+        self.curve.show_points(x, y, filled=factor == 1)
 
 
 class Picture(Plot):
@@ -50,6 +50,7 @@ class Picture(Plot):
         self._is_photo = self._is_rgb or signal.label.kind == "image"
         self.shading = Shading(self, signal.label.unit, bar=not self._is_rgb)
         self.box.invertY(axes is None)
+        self.box.setBackgroundColor(theme.GROUND)
         self.box.setAspectLocked(bool(axes) or len(signal.shape) > 1)
 
     def draw(self) -> None:
@@ -57,17 +58,17 @@ class Picture(Plot):
             return
         if not self._is_rgb:
             values = _tiled(values)
+        self.y_axis.count, self.x_axis.count = values.shape[:2]
         self.put(values, (-0.5, -0.5, values.shape[1], values.shape[0]))
 
-    def put(self, values: np.ndarray, area: tuple[float, float, float, float]) -> None:
+    def put(self, values: np.ndarray, area: Area) -> None:
         x, y, width, height = area
         self.follow((x, x + width), (y, y + height))
         low, high = (finite_range(values) if self._is_photo else None) or (0, 1)
         levels = (0.0, 255.0 if values.dtype == np.uint8 and high > 1 else max(high, 1.0))
         if self._is_rgb:
-            shades = np.nan_to_num(np.clip(values * np.float32(255 / levels[1]), 0, 255), nan=255)
-            self.shading.image.setImage(shades.astype(np.uint8), autoLevels=False, levels=None)
-            self.shading.image.setRect(*area)
+            shades = np.nan_to_num(np.clip(values * np.float32(255 / levels[1]), 0, 255), nan=236)
+            self.shading.image.show_pixels(shades, area)
         else:
             is_grey = self._is_photo and low >= 0
             self.shading.show(values, area, ("grey", levels) if is_grey else None)
@@ -113,12 +114,12 @@ class Cells(Picture):
         self.put(padded.take(self._nearest, axis=0), self._area)
 
 
-def nearest_cells(places: np.ndarray) -> tuple[np.ndarray, tuple[float, float, float, float]]:
+def nearest_cells(places: np.ndarray) -> tuple[np.ndarray, Area]:
     """An image of indices, and its (x, y, width, height). Far from all cells it is their count."""
     from scipy.spatial import KDTree
 
     tree = KDTree(places)
-    spacing = tree.query(places, [min(5, len(places))])[0][:, 0]
+    spacing = tree.query(places, [min(7, len(places))])[0][:, 0]
     spacing[spacing == 0] = spacing.max() or 1.0
     low, high = places.min(axis=0) - np.median(spacing), places.max(axis=0) + np.median(spacing)
     pixel = max(math.sqrt(np.prod(high - low) / 160_000), (high - low).max() / 1000)
@@ -135,12 +136,11 @@ class Events(Plot):
         super().__init__(source, "x (pixels)", "y (pixels)")
         span = max(round(_EVENT_SECONDS / source.dt), 1)
         self._recent = self.watch(signal.label.name, RecentEvents(span))
-        self._size = np.ones(2, int)
+        self._size = np.minimum(signal.sensor, _MOST_PIXELS)
         self.shading = Shading(self, "events")
         self.box.invertY()
         self.box.setAspectLocked()
-        self._frame = pg.PlotCurveItem(pen=theme.RULE)
-        self.addItem(self._frame)
+        self.box.setBackgroundColor(theme.GROUND)
 
     def draw(self) -> None:
         steps, events = self._recent.events()
@@ -154,13 +154,11 @@ class Events(Plot):
         inside = (x >= 0) & (x < _MOST_PIXELS) & (y >= 0) & (y < _MOST_PIXELS)
         x, y = x[inside].astype(int), y[inside].astype(int)
         self._size = np.maximum(self._size, (x.max(initial=0) + 1, y.max(initial=0) + 1))
-        width, height = self._size.tolist()
+        width, height = self.x_axis.count, self.y_axis.count = self._size.tolist()
         sums = np.bincount(y * width + x, signs[inside], width * height).astype(np.float32)
         # The colours suit the usual pixel, not the busiest, so that single events show.
         reach = float(math.ceil(2 * np.abs(sums).sum() / max(np.count_nonzero(sums), 1)) or 1)
         levels: Range = (-reach, reach)
         area = (-0.5, -0.5, width, height)
         self.shading.show(sums.reshape(height, width), area, ("signed", levels))
-        corners = np.array([(0, 0), (width, 0), (width, height), (0, height), (0, 0)]) - 0.5
-        self._frame.setData(*corners.T)
         self.follow((-0.5, width - 0.5), (-0.5, height - 0.5))

@@ -8,9 +8,12 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from . import theme
 from .feeds import Feed
+from .items import Area, Axis, Bitmap
 from .source import Signal, Source
 
 Range = tuple[float, float]
+# The name of a colour map, and the values at its ends.
+Scale = tuple[str, Range]
 AnyFeed = TypeVar("AnyFeed", bound=Feed)
 
 _PATIENT_FRAMES, _LARGEST = 60, 1e300
@@ -20,7 +23,7 @@ def finite_range(values: np.ndarray) -> Range | None:
     if not values.size:
         return None
     low, high = float(values.min()), float(values.max())
-    if -_LARGEST < low and high < _LARGEST:
+    if low > -_LARGEST and high < _LARGEST:
         return low, high
     return finite_range(values[np.abs(values.astype(float)) < _LARGEST])
 
@@ -67,18 +70,19 @@ class Plot(pg.PlotWidget):
     """`draw` shows the feeds, and may set `caption`. `stale` asks for that without new data."""
 
     def __init__(self, source: Source, x_label: str, y_label: str) -> None:
-        super().__init__(background="white", enableMenu=False)
+        axes = {"bottom": Axis("bottom", x_label), "left": Axis("left", y_label)}
+        super().__init__(background="white", enableMenu=False, axisItems=axes)
+        self.x_axis, self.y_axis = axes.values()
         self.source, self.caption, self.stale = source, "", True
         self.box: Any = self.plotItem.vb
         self._feeds: list[Feed] = []
         self._following = True
         self._shown: tuple[Range, Range] | None = None
         self.plotItem.hideButtons()
+        for side in ("top", "right"):
+            self.getAxis(side).unlinkFromView()
         self.plotItem.layout.setContentsMargins(2, 6, 12, 2)
         self.box.disableAutoRange()
-        for side, text in (("bottom", x_label), ("left", y_label)):
-            style_axis(self.getAxis(side), text)
-        self.getAxis("left").setWidth(54)
         self.box.sigRangeChangedManually.connect(self._let_go)
         self.box.sigResized.connect(self._resized)
         self.setMinimumSize(140, 70)
@@ -100,6 +104,8 @@ class Plot(pg.PlotWidget):
         if self._following and (x, y) != self._shown:
             self._shown, margin = (x, y), padding * (y[1] - y[0])
             self.box.setRange(xRange=x, yRange=(y[0] - margin, y[1] + margin), padding=0)
+            # Left until the painting, this would ask for a second one.
+            self.box.updateMatrix()
 
     def _let_go(self) -> None:
         self._following, self.stale = False, True
@@ -112,73 +118,55 @@ class Plot(pg.PlotWidget):
         self._resized()
 
 
-def style_axis(axis: Any, label: str = "") -> None:
-    axis.setPen(theme.RULE)
-    axis.setTextPen(theme.FAINT)
-    axis.setStyle(tickFont=theme.font(10), tickLength=3, maxTickLevel=1, maxTextLevel=1)
-    axis.setTickDensity(0.8)
-    axis.enableAutoSIPrefix(False)
-    if label:
-        axis.setLabel(label, color=theme.FAINT, **{"font-size": "11px"})
-    for item in (axis, axis.label):
-        item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
-
-
 def value_label(signal: Signal) -> str:
     return with_unit(signal.label.name.rpartition(".")[2], signal.label.unit)
-
-
-class Curve(pg.PlotCurveItem):
-    """Smooth and bold, unless it is so jagged that this would take long to paint."""
-
-    def __init__(self, colour: str, **options: Any) -> None:
-        super().__init__(**options)
-        self._pens = {True: pg.mkPen(colour, width=1.8), False: pg.mkPen(colour)}
-        self.setPen(self._pens[True])
-
-    def trace(self, x: np.ndarray, y: np.ndarray, box: Any) -> None:
-        low, high = box.viewRange()[1]
-        pixels = np.nansum(np.abs(np.diff(y))) / (high - low) * box.height() + len(y)
-        smooth = bool(pixels < 2500)
-        self.setData(x, y, connect="finite", antialias=smooth, pen=self._pens[smooth])
 
 
 class Shading:
     """An image in a plot, with a colour bar. Signed values diverge from white at zero."""
 
-    def __init__(self, plot: Plot, unit: str | None = None, bar: bool = True) -> None:
-        self.image = pg.ImageItem(axisOrder="row-major")
+    def __init__(
+        self, plot: Plot, unit: str | None = None, bar: bool = True, blank: str = theme.GROUND
+    ) -> None:
+        """`blank` is the colour of NaN."""
+        self.image, self._blank = Bitmap(plot.box), blank
         plot.addItem(self.image)
         self._limits = Limits(margin=0.1)
-        self._scale: tuple[str, Range] | None = None
-        self._bar = None
-        if bar:
-            self._bar = pg.ColorBarItem(width=8, interactive=False, colorMapMenu=False, pen=None)
-            self._bar.setImageItem([], insert_in=plot.plotItem)
-            style_axis(self._bar.axis, unit or "")
-            self._bar.axis.setWidth(48 if unit else 34)
-            self._bar.getAxis("left").setWidth(0)
-            plot.plotItem.layout.setContentsMargins(2, 6, 0, 2)
+        self.scale: Scale | None = None
+        self._bar = _colour_bar(plot, unit) if bar else None
 
-    def show(
-        self, values: np.ndarray, area: tuple[float, ...], scale: tuple[str, Range] | None = None
-    ) -> None:
-        """`area` is (x, y, width, height), and `scale` a colour map's name with its levels."""
-        if values.dtype.kind != "f":
-            values = values.astype(np.float32)
-        scale = scale or self._scale_for(values)
-        if scale != self._scale:
-            self._scale, colours = scale, theme.colour_map(scale[0])
-            self.image.setLookupTable(colours.getLookupTable(nPts=255))
-            if self._bar:
-                self._bar.setColorMap(colours)
-                self._bar.setLevels(scale[1])
-        self.image.setImage(np.clip(values, *scale[1]), levels=scale[1], autoLevels=False)
-        self.image.setRect(*area)
+    def show(self, values: np.ndarray, area: Area, scale: Scale | None = None) -> None:
+        name, (low, high) = scale = scale or self._scale_for(values)
+        if scale != self.scale and self._bar:
+            self._bar.setColorMap(theme.colour_map(name))
+            self._bar.setLevels((low, high))
+        self.scale = scale
+        with np.errstate(all="ignore"):
+            shades = np.clip((values - low) * (theme.SHADES / (high - low)), 0, theme.SHADES - 1)
+        # fmin turns NaN into the last entry of the table.
+        shades = np.fmin(shades, theme.SHADES)
+        self.image.show_pixels(shades, area, theme.colour_table(name, self._blank))
 
-    def _scale_for(self, values: np.ndarray) -> tuple[str, Range]:
+    def _scale_for(self, values: np.ndarray) -> Scale:
         low, high = self._limits.fit(values)
         if low >= 0:
             return "rising", (0.0, high)
         reach = max(-low, high)
         return ("rising", (low, high)) if high < -reach / 4 else ("signed", (-reach, reach))
+
+
+def _colour_bar(plot: Plot, unit: str | None) -> Any:
+    bar = pg.ColorBarItem(width=8, interactive=False, colorMapMenu=False, pen=None)
+    bar.setImageItem([], insert_in=plot.plotItem)
+    bar.getAxis("left").setWidth(0)
+    plot.plotItem.layout.setContentsMargins(2, 6, 0, 2)
+    axis = bar.axis
+    axis.setPen(theme.RULE)
+    axis.setTextPen(theme.FAINT)
+    axis.setStyle(tickFont=theme.font(10), tickLength=3, maxTickLevel=1, maxTextLevel=1)
+    axis.enableAutoSIPrefix(False)
+    axis.setLabel(unit, color=theme.FAINT, **{"font-size": "11px"})
+    axis.setWidth(52 if unit else 38)
+    for item in (axis, axis.label):
+        item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+    return bar

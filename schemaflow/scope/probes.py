@@ -6,10 +6,11 @@ import numpy as np
 
 from ..engine.taps import Tap
 from ..errors import InputError
+from ..fields import State
 from ..graph import lookup
 from ..graph.model import Port
 from ..simulation import Simulation, access
-from .feeds import Feed, History, Latest, RecentEvents, Stream
+from .feeds import Feed, Latest, RecentEvents, Stream
 
 
 class Probe:
@@ -44,19 +45,21 @@ class Probe:
         if self._tap in machine.taps:
             machine.set_taps([tap for tap in machine.taps if tap is not self._tap])
 
-    def collect(self) -> None:
+    def collect(self, compare: bool) -> bool:
+        """Bring the feed up to date. With `compare`, tell whether its value was set meanwhile."""
+        steps, feed = self._sim.steps, self._feed
         if self._port is None:
-            return
-        if isinstance(self._feed, Latest):
-            self._feed.value = self._read(self._port)
-            return
+            return False
+        if isinstance(feed, Latest):
+            before, feed.value = feed.value, self._read(self._port)
+            return compare and (before is None or before.tobytes() != feed.value.tobytes())
         if self._tap:
             self._tap.drain()
-        steps, feed = self._sim.steps, self._feed
-        if self._starts_anew(feed, steps) and not isinstance(feed, RecentEvents):
-            # Start from the present value. Before the first step, outputs have none.
-            if steps or isinstance(feed, History):
-                feed.take(np.array([steps]), self._read(self._port)[None])
+        # Start from the present value. Before the first step, only state has one.
+        has_value = steps > 0 or isinstance(self._port.field, State)
+        if self._starts_anew(feed, steps) and has_value and not isinstance(feed, RecentEvents):
+            feed.take(np.array([steps]), self._read(self._port)[None])
+        return False
 
     def _read(self, port: Port) -> np.ndarray:
         return np.asarray(access.read(self._sim._machine, port))

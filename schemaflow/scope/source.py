@@ -17,10 +17,14 @@ MOST_OPENING_PANELS = 12
 
 
 class Signal(NamedTuple):
-    """A port's label, and the shape of one value or of one event."""
+    """A port's label, and the shape of one value or of one event.
+
+    `sensor` is the (columns, rows) of the block that makes the events, as far as that is known.
+    """
 
     label: Label
     shape: tuple[int, ...]
+    sensor: tuple[int, int] = (1, 1)
 
 
 class Entry(NamedTuple):

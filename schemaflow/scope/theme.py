@@ -10,6 +10,7 @@ INK, FAINT, RULE, GROUND = "#212529", "#6c757d", "#ced4da", "#e9ecef"
 ACCENT, LIT, WARM = "#1c7ed6", "#ffc533", "#e8590c"
 LINES = (ACCENT, WARM, "#2b8a3e", "#9c36b5", "#0c8599", "#c2255c", "#e67700", "#495057")
 
+SHADES = 255
 _MAPS = {
     "grey": ("#000000", "#ffffff"),
     "rising": ("#ffffff", "#a5d8ff", ACCENT, "#0b2a5b"),
@@ -41,12 +42,19 @@ QToolButton::menu-indicator {{ image: none; }}
 #problem {{ background: #fff5f5; color: #c92a2a; padding: 4px; }}
 QTreeView, QTableView, QGraphicsView {{ background: white; border: none;
     selection-background-color: #d0ebff; selection-color: {INK}; }}
+QScrollBar {{ background: white; border: none; }}
+QScrollBar:vertical {{ width: 8px; }}
+QScrollBar:horizontal {{ height: 8px; }}
+QScrollBar::handle {{ background: {RULE}; border-radius: 4px; min-height: 20px; min-width: 20px; }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
 QAbstractItemView QLineEdit {{ padding: 0; border-radius: 0; }}
 QHeaderView, QHeaderView::section, QTableCornerButton::section {{ background: white;
     border: none; }}
 """
 
 
+@cache
 def font(pixels: int, bold: bool = False) -> QFont:
     result = QFont()
     result.setPixelSize(pixels)
@@ -62,3 +70,10 @@ def blend(start: str, end: str, share: float) -> QColor:
 @cache
 def colour_map(name: str) -> pg.ColorMap:
     return pg.ColorMap(None, [QColor(colour) for colour in _MAPS[name]])
+
+
+@cache
+def colour_table(name: str, blank: str) -> list[int]:
+    """A map's shades, and then the colour of a missing value."""
+    shades = colour_map(name).getLookupTable(nPts=SHADES, mode="qcolor")
+    return [colour.rgb() for colour in (*shades, QColor(blank))]

@@ -8,7 +8,8 @@ from PySide6.QtCore import Qt
 
 from . import theme
 from .feeds import Binned, History, SpikeCounts, pool
-from .plot import Curve, Limits, Plot, Range, Shading, value_label, with_gaps
+from .items import Area, Curve
+from .plot import Limits, Plot, Range, Shading, value_label, with_gaps
 from .replay import Replay
 from .source import Signal, Source
 
@@ -67,7 +68,7 @@ class Trace(Timeline):
         super().__init__(source, signal, value_label(signal), History(count))
         self._limits = Limits(margin=0.1)
         self._remark = f"the first {count} of {cells:,}" if cells > count else ""
-        self.curves = [Curve(theme.LINES[n % len(theme.LINES)]) for n in range(count)]
+        self.curves = [Curve(self.box, theme.LINES[n % len(theme.LINES)]) for n in range(count)]
         for curve in self.curves:
             self.addItem(curve)
         if 1 < count <= len(theme.LINES):
@@ -99,8 +100,10 @@ class Trace(Timeline):
         x, low, high = x[filled], low[filled], high[filled]
         falling = np.diff(low + high, axis=0, prepend=np.nan) < 0
         both = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=1)
+        aside = (bins.width - 1) / 4 * self.source.dt
+        x = (x[:, None] + (-aside, aside)).ravel()
         for n, curve in enumerate(self.curves):
-            curve.trace(np.repeat(x, 2), both[:, :, n].ravel(), self.box)
+            curve.show_points(x, both[:, :, n].ravel())
 
 
 class Waterfall(Timeline):
@@ -111,6 +114,7 @@ class Waterfall(Timeline):
     def __init__(self, source: Source, signal: Signal) -> None:
         super().__init__(source, signal, "cell", self.feed(math.prod(signal.shape)))
         self.shading = Shading(self, signal.label.unit, bar=self.feed is History)
+        self.y_axis.count = self.history.cells
 
     def draw_bins(self, bins: Binned, times: Range) -> None:
         history, dt = self.history, self.source.dt
@@ -129,12 +133,12 @@ class Waterfall(Timeline):
         left, width = (bins.start - 1) * dt, columns * bins.width * dt
         self.shade(layers, (left, -0.5, width, rows * factor * history.band))
 
-    def shade(self, layers: list[np.ndarray], area: tuple[float, ...]) -> None:
+    def shade(self, layers: list[np.ndarray], area: Area) -> None:
         low, high = layers
         values = np.where(-low > high, low, high)
         if self._cursor is not None:
             # Between the rows of a recording made at intervals, the last one holds.
-            filled = ~np.isnan(values).all(axis=0)
+            filled = np.count_nonzero(~np.isnan(values), axis=0) > 0
             values = values[:, np.maximum.accumulate(filled * np.arange(len(filled)))]
         self.shading.show(values, area)
 
@@ -144,7 +148,7 @@ class Raster(Waterfall):
 
     feed = SpikeCounts
 
-    def shade(self, layers: list[np.ndarray], area: tuple[float, ...]) -> None:
+    def shade(self, layers: list[np.ndarray], area: Area) -> None:
         (counts,) = layers
         darkness = (counts > 0) * (0.4 + 0.6 * counts / max(counts.max(), 1))
         self.shading.show(darkness, area, ("spikes", (0.0, 1.0)))

@@ -1,10 +1,13 @@
 """The scope's window."""
 
+import gc
 import math
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +27,12 @@ from .wiring import Wiring
 
 MOST_PANELS = 40
 _FRAME_MILLISECONDS, _FRAMES_A_TREE = 30, 6
-_SIZE, _SIDE_SHARE, _MOST_ROWS = (1500, 900), 0.3, 5
+_SIZE, _SIDE_SHARE = (1500, 900), 0.28
+_COLUMN_TALLNESS, _MOST_COLUMNS = 5.5, 4
 _ACROSS, _DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+# An open window stays open, even if its caller keeps no reference to it.
+_OPEN: set["Window"] = set()
 
 
 class Window(QMainWindow):
@@ -55,6 +62,7 @@ class Window(QMainWindow):
         )
         self._timer.timeout.connect(self.refresh)
         self._timer.start()
+        _OPEN.add(self)
         self.refresh()
 
     def add(
@@ -116,7 +124,8 @@ class Window(QMainWindow):
         is_main = threading.current_thread() is threading.main_thread()
         usual = signal.signal(signal.SIGINT, on_interrupt) if is_main else None
         try:
-            self._loop.exec()
+            with _collecting_garbage_here():
+                self._loop.exec()
         finally:
             if usual is not None:
                 signal.signal(signal.SIGINT, usual)
@@ -175,6 +184,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: Any) -> None:
         if self.is_open:
             self.is_open = False
+            _OPEN.discard(self)
             self._timer.stop()
             self.source.close()
             for panel in list(self.panels):
@@ -225,24 +235,20 @@ class Window(QMainWindow):
         return not panel.isFloating() and not self.tabifiedDockWidgets(panel)
 
     def _open_with(self, views: list[View]) -> None:
-        """The world and the support matrix share the first column. The rest follow in order."""
+        """Panels fill columns in order, except that the world and the matrix come first."""
         panels = [self._new_panel(view) for view in views]
-        large = [panel for panel in panels if panel.name in PANELS]
-        rest = [panel for panel in panels if panel.name not in PANELS]
-        count = math.ceil(len(rest) / (_MOST_ROWS if large else _MOST_ROWS - 2))
-        rows = math.ceil(len(rest) / min(count, 3)) if rest else 1
-        columns = [large] * bool(large) + [rest[n : n + rows] for n in range(0, len(rest), rows)]
+        columns = _in_columns(sorted(panels, key=lambda panel: panel.name not in PANELS))
         for column in columns:
             self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, column[0], _ACROSS)
         for column in columns:
-            for above, below in zip(column, column[1:], strict=False):
+            for above, below in pairwise(column):
                 self.splitDockWidget(above, below, _DOWN)
         self.show()
         side = _SIDE_SHARE if self.wiring else _SIDE_SHARE / 2
         shares = [side] + [(1 - side) / max(len(columns), 1)] * len(columns)
         self._share(_ACROSS, [self.tree, *(c[0] for c in columns)], shares, self.width())
         for column in columns:
-            self._share(_DOWN, column, [1 + panel.is_picture for panel in column], self.height())
+            self._share(_DOWN, column, [panel.tallness for panel in column], self.height())
         if self.wiring:
             self._share(_DOWN, [self.wiring, self.tree], [3, 1], self.height())
         if layout := self.layout():
@@ -260,6 +266,39 @@ class Window(QMainWindow):
         for view in self._views:
             if view not in before:
                 self.attempt(partial(self.add, view.name, view.options.get("as")))
+
+
+@contextmanager
+def _collecting_garbage_here() -> Iterator[None]:
+    """Qt crashes if its objects are freed in another thread, as Python's collector might do."""
+
+    def collect() -> None:
+        due = [count > limit for count, limit in zip(gc.get_count(), (700, 10, 100), strict=True)]
+        if due[0]:
+            gc.collect(2 if due[2] else int(due[1]))
+
+    was_enabled, timer = gc.isenabled(), QTimer(interval=100)
+    timer.timeout.connect(collect)
+    timer.start()
+    gc.disable()
+    try:
+        yield
+    finally:
+        timer.stop()
+        if was_enabled:
+            gc.enable()
+
+
+def _in_columns(panels: list[Panel]) -> list[list[Panel]]:
+    """As few columns as leave each panel room, about equally full."""
+    total = sum(panel.tallness for panel in panels)
+    count = min(math.ceil(total / _COLUMN_TALLNESS), _MOST_COLUMNS)
+    columns: dict[int, list[Panel]] = {}
+    above = 0.0
+    for panel in panels:
+        columns.setdefault(int((above + panel.tallness / 2) * count / total), []).append(panel)
+        above += panel.tallness
+    return list(columns.values())
 
 
 def _area(dock: QDockWidget) -> int:

@@ -126,7 +126,8 @@ class Wiring(Dock):
     def _draw(self) -> None:
         whole = diagram(self._live.graph, self.opened)
         self.fold_button.setVisible(bool(self.opened))
-        self.support_button.setVisible(bool(whole.support().links))
+        for button in (self.data_button, self.support_button):
+            button.setVisible(bool(whole.support().links))
         shows_support = self.support_button.isChecked() and whole.support().links
         picture = whole.support() if shows_support else whole.data()
         ports: dict[str, list[Entry]] = {}

@@ -1,22 +1,24 @@
 """The arena: any world, drawn from its scene."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QGraphicsItem
-from pyqtgraph.Qt.internals import PrimitiveArray
 
 from ..errors import InputError
 from ..figures.marks import OUTLINES, Bounds, bounds_around, places, sizes
 from .feeds import Latest, Trail
+from .items import Painted
 from .plot import Plot
 from .source import Source
 
-_LEAST_PIXELS, _MANY = 2.0, 300
+_LEAST_PIXELS, _MANY = 4.0, 300
 
 
 def _colour(name: str) -> QColor:
@@ -49,7 +51,7 @@ class _Shapes:
         return np.concatenate([self.at - self.size / 2, self.at + self.size / 2])
 
     def paint(self, painter: QPainter, pixel: float) -> None:
-        shape, shown = self.mark["shape"], np.isfinite(self.at).all(axis=1)
+        shape, shown = self.mark["shape"], np.isfinite(self.at.sum(axis=1))
         if not shown.any():
             return
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -57,7 +59,8 @@ class _Shapes:
         if shape in OUTLINES:
             size = np.broadcast_to(self.size, self.at.shape)
             shown &= (size > 0).all(axis=1)
-            size = np.maximum(size, _LEAST_PIXELS * pixel)
+            # However far away the view, a few things stay easy to find, and a crowd stays visible.
+            size = np.maximum(size, pixel * (_LEAST_PIXELS if len(size) <= _MANY else 2))
             self._paint_solids(painter, np.hstack([self.at - size / 2, size]), shown, pixel)
         elif shape == "polygon":
             painter.fillPath(pg.arrayToQPath(*self.at[shown].T), self._colours[0])
@@ -95,27 +98,40 @@ def _thinned(points: np.ndarray, pixel: float) -> np.ndarray:
     return points[np.diff(points // pixel, axis=0, prepend=np.nan).any(axis=1)]
 
 
-class _Layer(pg.GraphicsObject):
+class _Layer(Painted):
     """Marks that are painted together. Those that never move are painted once."""
 
     def __init__(self, shapes: list[_Shapes], box: Any, moves: bool) -> None:
-        super().__init__()
-        self.shapes, self._box, self._area = shapes, box, box.viewRect()
+        super().__init__(box)
+        self.shapes = shapes
         if not moves:
             self.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
 
-    def viewRangeChanged(self) -> None:
-        self.prepareGeometryChange()
-        self._area = self._box.viewRect()
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self._area
-
     def paint(self, painter: QPainter, *_: Any) -> None:
-        pixel = self._area.width() / max(self._box.width(), 1)
+        pixel = self.view_area.width() / max(self.box.width(), 1)
         for shapes in self.shapes:
             shapes.paint(painter, pixel)
+
+
+def _joined(marks: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """Each run of fixed boxes, or of fixed discs, as one mark."""
+
+    def kind(mark: dict[str, Any]) -> object:
+        is_fixed = not isinstance(mark["at"], str) and not isinstance(mark["size"], str)
+        return mark["shape"] if is_fixed and mark["shape"] in OUTLINES else id(mark)
+
+    for _, group in groupby(marks, kind):
+        if len(run := list(group)) == 1:
+            yield run[0]
+            continue
+        at, size, colour = [], [], []
+        for mark in run:
+            at.append(places(mark, mark["at"]))
+            size.append(np.broadcast_to(sizes(mark, mark["size"]), at[-1].shape))
+            colour += np.resize(mark["colour"], len(at[-1])).tolist()
+        columns = 2 if run[0]["shape"] == "box" else 1
+        whole = {"at": np.concatenate(at), "size": np.concatenate(size)[:, :columns]}
+        yield run[0] | whole | {"colour": colour, "scale": 1.0}
 
 
 def _moves(shapes: _Shapes) -> bool:
@@ -153,7 +169,7 @@ class World(Plot):
             self.getAxis(side).setLabel(f"{name} ({scene['unit']})")
         for layer in self._layers:
             self.removeItem(layer)
-        self.shapes = [_Shapes(mark) for mark in scene["marks"]]
+        self.shapes = [_Shapes(mark) for mark in _joined(scene["marks"])]
         runs = groupby(self.shapes, _moves)
         self._layers = [_Layer(list(run), self.box, moves) for moves, run in runs]
         self._moving = [(layer, s) for layer in self._layers for s in layer.shapes if _moves(s)]
