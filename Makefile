@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: demo test lint bench reproduce
+.PHONY: demo test lint bench reproduce docs
 
 demo: $(READY)
 	$(BIN)/python examples/frog_detour.py output/frog.png
@@ -22,6 +22,9 @@ bench: $(READY)
 
 reproduce: $(READY)
 	$(BIN)/python examples/reproduce.py
+
+docs: $(READY)
+	$(BIN)/python docs/write_reference.py > docs/reference.md
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv

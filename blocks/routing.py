@@ -106,7 +106,7 @@ class Convert(sf.Block):
     def step(self, dt: float) -> None:
         for i in range(self.output.size):
             if self.high < math.inf:
-                self.output[i] = np.rint(clip(float(self.input[i]), self.low, self.high))
+                self.output[i] = np.rint(clip(1.0 * self.input[i], self.low, self.high))
             else:
                 self.output[i] = self.input[i]
 

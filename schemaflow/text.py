@@ -31,7 +31,7 @@ def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
 
 def decode(data: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows' western code page."""
-    for encoding in _encodings(data):
+    for encoding in encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -42,7 +42,7 @@ def decode(data: bytes, name: str) -> str:
     raise InputError(f"{name} is not a text file that can be read; save it as UTF-8")
 
 
-def _encodings(data: bytes) -> list[str]:
+def encodings(data: bytes) -> list[str]:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return [encoding]

@@ -6,7 +6,7 @@ from .rows import Row
 
 # The columns of the table of rows, and of the table of taps.
 FUNCTION, ARGUMENTS, PERIOD, GATE, FIRST_OUTPUT, END_OUTPUT = range(6)
-SOURCE, SIZE, EVERY, TARGET, FILLED = range(5)
+SOURCE, SIZE, EVERY, TARGET, FILLED, EVENT_SIZE = range(TAP_COLUMNS := 6)
 
 
 class Driver(Row):
@@ -55,7 +55,9 @@ class Driver(Row):
             for n in range(self.taps.shape[0]):
                 if self.taps[n, EVERY] == 1 or self.steps % self.taps[n, EVERY] == 0:
                     size, filled = self.taps[n, SIZE], self.taps[n, FILLED]
-                    copy_bytes(self.taps[n, TARGET] + filled * size, self.taps[n, SOURCE], size)
+                    source, each = self.taps[n, SOURCE], self.taps[n, EVENT_SIZE]
+                    used = each * (1 + int(load(source, self.double))) if each else size
+                    copy_bytes(self.taps[n, TARGET] + filled * size, source, used)
                     self.taps[n, FILLED] = filled + 1
             if load(self.halt, self.double) or (self.until and self.may_be_set()):
                 break

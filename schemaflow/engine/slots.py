@@ -23,7 +23,7 @@ class Slot(NamedTuple):
 
     name: str
     form: Literal["array", "uniform", "constant", "rng"]
-    dtype: str = ""
+    dtype: Any = None
     ndim: int = 0
     writable: bool = False
     watched: bool = False
@@ -44,7 +44,7 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
             )
             writable = field is not None and field.writable
             watched = isinstance(field, Out) and is_watched(field, value)
-            slots.append(Slot(name, form, value.dtype.name, value.ndim, writable, watched))
+            slots.append(Slot(name, form, value.dtype, value.ndim, writable, watched))
             words += [address(value), *value.shape]
         elif isinstance(field, Param) and (field.choices or value is None):
             slots.append(Slot(name, "constant", constant=value))
@@ -62,7 +62,7 @@ def is_watched(field: Field, buffer: np.ndarray) -> bool:
 
 
 def address(array: np.ndarray) -> int:
-    return int(array.__array_interface__["data"][0])
+    return array.ctypes.data
 
 
 def function_address(function: Any) -> int:

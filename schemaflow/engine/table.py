@@ -12,7 +12,7 @@ import numpy as np
 from ..block import Block
 from ..fields import Share
 from .cache import entry_point
-from .driver import Driver
+from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
 from .memory import Memory
 from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
@@ -104,7 +104,7 @@ class Table:
         self.driver = Driver(
             rows=np.array(self.rows, np.int64).reshape(-1, 6),
             outputs=np.array(self.outputs, np.int64).reshape(-1, 2),
-            taps=np.zeros((0, 5), np.int64) if taps is None else taps,
+            taps=np.zeros((0, TAP_COLUMNS), np.int64) if taps is None else taps,
             exception=address(self.exception),
             double=np.zeros(1),
             byte=np.zeros(1, np.uint8),

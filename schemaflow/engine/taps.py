@@ -6,7 +6,7 @@ import numpy as np
 
 from ..events import received
 from ..graph.model import Port
-from .driver import EVERY, FILLED, SIZE, SOURCE, TARGET
+from .driver import EVENT_SIZE, EVERY, FILLED, SIZE, SOURCE, TAP_COLUMNS, TARGET
 from .slots import address
 
 _STAGE_BYTES, _MOST_ROWS = 1 << 21, 1 << 15
@@ -20,7 +20,7 @@ class Tap:
 
     def __init__(self, name: str, port: Port, buffer: np.ndarray, every: int, sink: Sink) -> None:
         self.name, self.every, self.sink = name, every, sink
-        self.entry = np.zeros(5, np.int64)
+        self.entry = np.zeros(TAP_COLUMNS, np.int64)
         self.shape = port.pick(buffer).shape
         self.drained_to = 0
         self.aim(port, buffer)
@@ -30,7 +30,10 @@ class Tap:
         # Only a plain run of bytes can be copied. Any other part is picked out later.
         self.port = port._replace(indices=()) if part.flags.c_contiguous else port
         self.source = part if part.flags.c_contiguous else buffer
-        rows = min(max(_STAGE_BYTES // max(self.source.nbytes, 1), 1), _MOST_ROWS)
+        # Only the events that came are copied, so most of their stage is never touched.
+        self.counted = port.field.kind == "events" and buffer.dtype == np.float64
+        budget = _STAGE_BYTES * (64 if self.counted else 1)
+        rows = min(max(budget // max(self.source.nbytes, 1), 1), _MOST_ROWS)
         self.stage = np.empty((rows, *self.source.shape), self.source.dtype)
 
     def enter(self, entry: np.ndarray, steps: int) -> None:
@@ -38,6 +41,7 @@ class Tap:
         self.entry, self.drained_to = entry, steps
         entry[SOURCE], entry[SIZE] = address(self.source), self.source.nbytes
         entry[EVERY], entry[TARGET], entry[FILLED] = self.every, address(self.stage), 0
+        entry[EVENT_SIZE] = self.source[0].nbytes if self.counted else 0
 
     def room(self) -> int:
         """How many steps can be taken before the stage must be drained."""

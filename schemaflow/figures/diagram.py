@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ..graph.flatten import LESION
 from ..graph.model import SCHEMA_PORTS, Graph, Port, Wire
 
 EXCITES, INHIBITS = "#2b8a3e", "#c92a2a"
@@ -55,7 +56,12 @@ def diagram(graph: Graph, opened: Collection[str] = ()) -> Diagram:
     for node in graph.order:
         path = box_of(node.path)
         inner = names.subgraphs.get(path)
-        kind = inner.path.name if inner and inner.path else names.nodes[path].block.__name__
+        if path == LESION:
+            continue
+        if inner:
+            kind = inner.path.name if inner.path else "subgraph"
+        else:
+            kind = names.nodes[path].block.__name__
         boxes[path] = Box(path, kind, f"{path}.schema" in names.nodes, inner is not None)
     labels: dict[Link, list[str]] = {}
     for wire in sorted(graph.wires, key=str):

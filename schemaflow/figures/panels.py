@@ -8,7 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from ..recording.reader import StoredTrace
-from .arena import row_at
+from .marks import row_at
 
 # Moves a panel to a time, and returns the artists that changed.
 Show = Callable[[float], list[Artist]]
@@ -33,6 +33,8 @@ def draw_panel(axes: Axes, trace: StoredTrace, end: float) -> Show:
     axes.tick_params(labelsize=8)
     if trace.shape[0] and is_picture(trace):
         return _picture(axes, trace)
+    if trace.shape[0] and label.kind == "events" and trace.shape[1] == 4:
+        return _camera_events(axes, trace, end)
     if not trace.shape[0]:
         axes.text(0.5, 0.5, "nothing recorded", ha="center", transform=axes.transAxes)
     elif label.kind == "events":
@@ -117,6 +119,22 @@ def _lines(axes: Axes, trace: StoredTrace) -> None:
         axes.axhline(trace.label.threshold, color="grey", ls="--", lw=0.8)
     if low.shape[1] > 1:
         axes.legend(fontsize=7, ncols=3, frameon=False)
+
+
+def _camera_events(axes: Axes, trace: StoredTrace, end: float) -> Show:
+    """The latest events of (x, y, polarity, time), red for brighter and blue for darker."""
+    width, height = trace[:: 1 + trace.shape[0] // _MOST_EVENTS][:, :2].max(axis=0) + 1
+    axes.set(xlim=(0, width), ylim=(height, 0), aspect="equal")
+    dots = axes.scatter([], [], c=[], s=2, linewidths=0, cmap="coolwarm", vmin=0, vmax=1)
+
+    def show(time: float) -> list[Artist]:
+        first, last = np.searchsorted(trace.time, [time - max(end / 50, 0.03), time], "right")
+        events = trace[max(first, last - _MOST_EVENTS) : last]
+        dots.set(offsets=events[:, :2], array=events[:, 2])
+        return [dots]
+
+    show(trace.time[-1])
+    return show
 
 
 def _picture(axes: Axes, trace: StoredTrace) -> Show:

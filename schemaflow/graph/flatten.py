@@ -7,6 +7,7 @@ from typing import Any
 from .. import registry
 from ..block import Block
 from ..errors import GraphError, InputError, Place, Problems, brief, suggest
+from ..fields import Param
 from . import catalogue, lookup
 from .document import Document, Text, as_list, as_mapping, place_of, refuse_unknown
 from .level import Level
@@ -24,6 +25,8 @@ SECTIONS = (
     *("schemaflow", "about", "imports", "params", "dt", "duration", "seed", "blocks", "wires"),
     *("support", "inputs", "outputs", "until", "results", "record", "views"),
 )
+# The gate of every lesioned block: a schema that has no evidence, and so is never asserted.
+LESION = "lesioned:"
 
 
 class Flattener:
@@ -137,10 +140,8 @@ class Flattener:
         problems, result = Problems(), {}
         for key, value in as_mapping(entry, "{type: Leaky, tau: 10 ms}").items():
             with problems.at(place_of(value, key.place), f"{path}.{key}"):
-                result[str(key)] = (
-                    key,
-                    value if key == "schema" else level.scope.substitute(value),
-                )
+                later = key == "schema" or (key == "graph" and isinstance(value, dict))
+                result[str(key)] = (key, value if later else level.scope.substitute(value))
         problems.raise_any()
         return result | self.overrides.pop(path, {})
 
@@ -157,6 +158,13 @@ class Flattener:
             key, every = settings.pop("every")
             with self.problems.at(key.place, f"{path}.every"):
                 level = replace(level, period=whole_steps(convert(every, PERIOD), self.dt))
+        if "lesioned" in settings:
+            key, lesioned = settings.pop("lesioned")
+            with self.problems.at(key.place, f"{path}.lesioned"):
+                if convert(lesioned, Param(type=bool)):
+                    top = replace(level, period=1, gate=None)
+                    self.add_node(top, LESION, Activity, key.place, {})
+                    level = replace(level, gate=LESION)
         if "schema" in settings:
             level = self.add_schema(level, path, *settings.pop("schema"))
         if ("type" in settings) == ("graph" in settings):
@@ -190,15 +198,18 @@ class Flattener:
         return replace(level, gate=own)
 
     def add_subgraph(self, level: Level, path: str, name: Any, settings: Settings) -> None:
-        document = self.subgraph_document(name, level.document.place.folder)
+        if isinstance(name, dict):
+            document = Document(name, place_of(next(iter(name), None), level.document.place), "")
+        else:
+            document = self.subgraph_document(name, level.document.place.folder)
         parents = (*level.parents, level.document.path)
-        if document.path in parents:
+        if document.path and document.path in parents:
             chain = " > ".join(file.name for file in (*parents, document.path) if file)
             raise InputError(f"a graph cannot include itself: {chain}")
         if len(parents) > MOST_DEPTH:
             raise InputError(f"subgraphs may be nested at most {MOST_DEPTH} deep")
-        assert document.path
-        self.files[document.path] = document.text
+        if document.path:
+            self.files[document.path] = document.text
         inner = replace(level, document=document, prefix=f"{path}.", parents=parents)
         self.expand(self.enter(inner, settings))
         self.names.subgraphs[path] = document

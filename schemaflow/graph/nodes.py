@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def configure(node: Node, settings: Settings) -> None:
     for name, (key, value) in settings.items():
         field = node.block.fields.get(name)
         if name not in settable(node.block):
-            known = [*settable(node.block), "every", "schema"]
+            known = [*settable(node.block), "every", "schema", "lesioned"]
             message = (
                 f"{node.block.__name__} has no parameter {brief(name)}; {suggest(name, known)}"
             )
@@ -82,6 +83,16 @@ def configure(node: Node, settings: Settings) -> None:
     problems.raise_any()
 
 
+def _convert(value: Any, field: Param) -> Any:
+    """Large graphs say `tau: 10 ms` thousands of times."""
+    if isinstance(value, str) and field.numeric and "[" not in value and ".npy" not in value:
+        return _convert_number(str(value), field)
+    return convert(value, field)
+
+
+_convert_number = lru_cache(maxsize=4096)(convert)
+
+
 def _as_sizes(value: Any) -> list[Any]:
     return value.tolist() if isinstance(value, np.ndarray) and value.ndim else as_list(value)
 
@@ -92,7 +103,7 @@ def _read_params(node: Node, settings: Settings, problems: Problems) -> None:
             continue
         if name in settings:
             with problems.at(node.places[name], f"{node.path}.{name}"):
-                node.params[name] = convert(settings[name][1], field)
+                node.params[name] = _convert(settings[name][1], field)
                 if field.unit is ... and (written := unit_of(settings[name][1])):
                     node.unit = node.unit or str(written)
         elif field.default is REQUIRED:

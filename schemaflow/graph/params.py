@@ -71,6 +71,8 @@ def _with_value(param: GraphParam, value: Any) -> GraphParam:
     if param.declared is None:
         return param._replace(value=value)
     checked = convert(value, param.declared)
+    if isinstance(checked, str) and looks_numeric(checked):
+        return param._replace(value=guess(checked))
     if isinstance(checked, float):
         # Whole numbers stay exact, for seeds and sizes.
         checked = guess(value) if type(guess(value)) is int else checked

@@ -141,7 +141,7 @@ class Sizes:
                 node.sizes[name] = max(ones, default=())
 
     def flow_single_elements(self) -> bool:
-        """One element broadcasts too, but unlike a scalar it fixes a size that nothing else does."""
+        """One element broadcasts too, but unlike a scalar it fixes a size if nothing else does."""
         changed = False
         for node in self.nodes:
             for wire in self.into[node] if self.unknown(node) and node not in self.failed else ():

@@ -159,7 +159,8 @@ def test_izhikevich_as_a_block_and_as_equations(drive):
         np.flatnonzero(drive("Izhikevich", 40_000, dt=5e-6, input=10)) / 200, expected, atol=0.15
     )
     text = {
-        "equations": "ms * dv/dt = 0.04*v^2 + 5*v + 140 - u + input\nms du/dt = a * (0.2*v - u)  # recovery",
+        "equations": "ms * dv/dt = 0.04*v^2 + 5*v + 140 - u + input\n"
+        "ms du/dt = a * (0.2*v - u)  # recovery",
         "params": {"a": 0.02, "ms": "1 ms"},
         "threshold": "v >= 30",
         "reset": "v = -65; u += 8",

@@ -53,7 +53,8 @@ def test_rewiring_compiles_nothing_and_imports_neither_numba_nor_qt(write, pytho
             "- TH10 -> SoAvoid", "- TH10 -> SoAvoid: {gain: 2, delay: 2 s}\n  - T5_2[3] ~> MHM[::2]"
         ),
     )
-    script = "import sys, schemaflow as sf; sf.load('g.yaml').run(); print({'numba', 'PySide6'} & set(sys.modules))"
+    script = "import sys, schemaflow as sf; sf.load('g.yaml').run()\n"
+    script += "print({'numba', 'PySide6'} & set(sys.modules))"
     assert python("-c", script).out == "set()\n"
 
 

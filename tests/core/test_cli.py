@@ -23,7 +23,8 @@ from schemaflow.figures.panels import envelope
 def test_json_is_all_that_is_printed(cli, write):
     write(
         "mine.py",
-        "import schemaflow as sf\nprint('hi')\nclass Talk(sf.Block, compiled=False):\n def step(self, dt): print(dt)",
+        "import schemaflow as sf\nprint('hi')\n"
+        "class Talk(sf.Block, compiled=False):\n def step(self, dt): print(dt)",
     )
     write(
         "g.yaml",

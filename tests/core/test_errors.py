@@ -63,7 +63,8 @@ CASES = {
         "is in V, but b.input is in mV; give the wire the gain 1000",
     ),
     "kind": (
-        "blocks:\n  a: {type: Poisson, shape: [2, 2]}\n  b: {type: GridBody}\nwires: [a -> b.layer]",
+        "blocks:\n  a: {type: Poisson, shape: [2, 2]}\n  b: {type: GridBody}\n"
+        "wires: [a -> b.layer]",
         4,
         "gives spikes, but b.layer takes image",
     ),

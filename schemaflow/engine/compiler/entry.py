@@ -79,7 +79,7 @@ def _search_outputs(builder: Any, row: Row, value: Any) -> None:
     for slot in row.slots.values():
         if slot.watched:
             data, *shape = row.words(builder, value, slot.name, 1 + slot.ndim)
-            count, bits = reduce(builder.mul, shape, I64(1)), 64 if slot.dtype == "float64" else 32
+            count, bits = reduce(builder.mul, shape, I64(1)), 8 * slot.dtype.itemsize
             with cgutils.if_unlikely(
                 builder, builder.not_(emit_all_finite(builder, data, count, bits))
             ):

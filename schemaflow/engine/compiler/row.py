@@ -76,7 +76,7 @@ class _RowModel(models.StructModel):
 
 
 def element(slot: Slot) -> Any:
-    return from_dtype(np.dtype(slot.dtype))
+    return from_dtype(slot.dtype)
 
 
 def _type_of(slot: Slot) -> Any:
@@ -119,7 +119,7 @@ def _get(context: Any, builder: Any, row: Row, value: Any, name: str) -> Any:
     data, *shape = row.words(builder, value, name, 1 + slot.ndim)
     if not slot.ndim:
         return context.unpack_value(builder, element(slot), data)
-    item = I64(np.dtype(slot.dtype).itemsize)
+    item = I64(slot.dtype.itemsize)
     strides = [I64(0) if slot.form == "uniform" else item]
     for size in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], size))
