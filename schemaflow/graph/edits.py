@@ -234,6 +234,9 @@ def remove_block(graph: Graph, path: str) -> Tree:
 
         tree = _relink(_relink(tree, "wires", wire), "support", support)
         tree = _keep(tree, "blocks", lambda name, _: prefix + name != path)
+        if not tree["blocks"]:
+            cure = f"remove {prefix[:-1]} instead" if prefix else "add another first"
+            raise InputError(f"{path} is its graph's only block; {cure}")
         for name, targets in (tree.get("inputs") or {}).items():
             if len(left := [t for t in as_list(targets) if not gone(t, True)]) < len(
                 as_list(targets)

@@ -5,6 +5,8 @@ from typing import Any
 
 from .. import registry
 from ..errors import InputError
+from ..graph.document import placed
+from ..graph.edits import EDIT
 from ..graph.model import Graph
 from .files import find_graph
 from .literals import read_array, read_mapping, read_value
@@ -30,7 +32,8 @@ def add(session: Session, name: str, kind: str, *words: str) -> None:
     if kind.isidentifier():
         entry: dict[str, Any] = {"type": str(kind)}
     else:
-        entry = {"graph": str(find_graph(str(kind), session.tcl.current_file).absolute())}
+        file = find_graph(str(kind), session.tcl.current_file).absolute()
+        entry = {"graph": placed(file.name, EDIT._replace(folder=file.parent))}
     fields = _fields(session.model.graph, kind)
     for key, text in options.items():
         entry[key] = read_mapping(text) if key == "schema" else read_value(text, fields.get(key))
