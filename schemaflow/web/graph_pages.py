@@ -1,0 +1,95 @@
+"""Pages for picking a graph, setting its params and starting it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from ..errors import SchemaflowError
+from . import forms, runs
+from .folder import about
+from .jobs import QueueFull
+from .notebook import current
+from .running import Order
+from .tasks import FormError
+
+pages = Blueprint("graphs", __name__)
+
+
+@pages.get("/graphs")
+def index() -> ResponseReturnValue:
+    groups: dict[str, list[Any]] = {}
+    for offer in current().folder.graphs():
+        title = offer.name.partition("/")[0] if offer.is_shipped else "In this folder"
+        groups.setdefault(title, []).append(offer)
+    return render_template("graphs.html", groups=groups)
+
+
+@pages.get("/graph/<path:name>")
+def show(name: str) -> ResponseReturnValue:
+    """The query fills the form in, and `like` fills it in from a run."""
+    if "like" not in request.args:
+        return _form(_order(name, request.args), {})
+    folder = current().folder
+    run, document = runs.summary(folder, request.args["like"]), folder.graph(name)
+    settable = {entry.name for entry in forms.entries(folder, document) if entry.kind != "fixed"}
+    params = {key: value for key, value in run.settings.items() if key in settable}
+    length = "" if "until" in document.tree or run.outcome != "finished" else f"{run.time:.12g} s"
+    remarks = []
+    if run.text != document.text:
+        remarks.append("The graph has been edited since that run.")
+    if others := [key for key in run.settings if key not in params]:
+        remarks.append(f"That run also set {', '.join(others)}, which this form cannot.")
+    return _form(Order(name, params, str(run.seed), length), {}, remarks)
+
+
+@pages.post("/graph/<path:name>")
+def start(name: str) -> ResponseReturnValue:
+    current().folder.graph(name)
+    order = _order(name, request.form)
+    try:
+        return redirect(url_for("jobs.show", name=current().start(order).name), 303)
+    except SchemaflowError as error:
+        return _form(order, _problems(error)), 429 if isinstance(error, QueueFull) else 422
+
+
+@pages.post("/check/<path:name>")
+def check(name: str) -> ResponseReturnValue:
+    try:
+        current().studio.check(_order(name, request.form))
+    except SchemaflowError as error:
+        return {"problems": _problems(error)}
+    return {"problems": {}}
+
+
+@pages.get("/diagram/<path:name>")
+def diagram(name: str) -> ResponseReturnValue:
+    return send_file(current().studio.diagram(_order(name, request.args)))
+
+
+def _order(name: str, form: Mapping[str, str]) -> Order:
+    params = {key[6:]: form[key] for key in form if key.startswith("param.")}
+    return Order(name, params, form.get("seed", ""), form.get("length", ""))
+
+
+def _problems(error: SchemaflowError) -> dict[str, str]:
+    return error.problems if isinstance(error, FormError) else {"": str(error)}
+
+
+def _form(order: Order, problems: dict[str, str], remarks: list[str] | None = None) -> str:
+    folder = current().folder
+    document = folder.graph(order.source)
+    entries = forms.entries(folder, document)
+    takes_files = [entry for entry in entries if entry.kind in ("run", "file", "open")]
+    return render_template(
+        "graph.html",
+        order=order,
+        about=about(document),
+        sections={key: forms.as_text(value) for key, value in document.tree.items()},
+        entries=entries,
+        files={entry.name: forms.files_for(folder, entry) for entry in takes_files},
+        query={f"param.{name}": text for name, text in order.params.items()},
+        problems=problems,
+        remarks=remarks or [],
+    )

@@ -1,0 +1,190 @@
+"""What a worker does with an order: check it against the graph and the limits, and run it."""
+
+import logging
+import math
+import re
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from logging.handlers import BufferingHandler
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..engine.snapshot import Snapshot
+from ..errors import GraphError, InputError
+from ..fields import Field
+from ..graph import lookup
+from ..graph.check import SEED, check
+from ..graph.document import Document
+from ..graph.model import Graph
+from ..graph.values import PERIOD, convert
+from ..recording import open_run
+from ..recording.reader import read_beginning
+from ..simulation import Simulation
+from ..simulation.simulation import default_ports
+from . import forms
+from .folder import RECORDINGS, Folder
+from .limits import Limits, size
+from .tasks import FormError, Line
+
+
+@dataclass(frozen=True)
+class Order:
+    """A form as it was filled in. With `again`, `source` is a run to repeat, and not a graph."""
+
+    source: str
+    params: dict[str, str] = field(default_factory=dict)
+    seed: str = ""
+    length: str = ""
+    again: bool = False
+
+
+class Plan(NamedTuple):
+    """Without `steps`, the run goes to the graph's own `until` or `duration`."""
+
+    graph: Graph
+    seed: int | None
+    steps: int | None
+    ports: list[str]
+    start: Snapshot | None = None
+
+    @property
+    def most_steps(self) -> int | None:
+        duration = self.graph.duration
+        if self.steps is not None or duration is None:
+            return self.steps
+        return _steps(duration, self.graph)
+
+
+def _steps(seconds: float, graph: Graph) -> int:
+    return math.floor(min(seconds / graph.dt + 0.5, 2**62))
+
+
+def checked_graph(folder: Folder, order: Order) -> Graph:
+    document = folder.graph(order.source)
+    settings, problems = forms.overrides(folder, forms.entries(folder, document), order.params)
+    try:
+        graph = check(document, settings)
+    except GraphError as error:
+        # A refused value may be the cause of the graph's other problems.
+        blamed = _by_field(error, document, list(settings))
+        problems = {k: v for k, v in blamed.items() if k or not problems} | problems
+    if problems:
+        raise FormError(problems)
+    return graph
+
+
+def _by_field(error: GraphError, document: Document, changed: list[str]) -> dict[str, str]:
+    """A problem belongs to the param that was set, or to one that its line mentions."""
+    lines, found = document.text.split("\n"), dict[str, list[str]]()
+    for place, message in error.problems[:20]:
+        own = place.file == document.place.file and place.line
+        mentioned = re.findall(r"\$(\w+)", "".join(lines[own - 1 : own])) if own else []
+        if name := next((n for n in changed if place.file == f"setting {n}"), None):
+            message = message.removeprefix(f"{name}: ")
+        elif not (name := next((n for n in mentioned if n in changed), None)):
+            message = f"{place}: {message}"
+        found.setdefault(f"param.{name}" if name else "", []).append(message)
+    return {key: "\n".join(messages) for key, messages in found.items()}
+
+
+def _from_form(folder: Folder, order: Order) -> Plan:
+    problems: dict[str, str] = {}
+
+    def read(name: str, text: str, declared: Field) -> Any:
+        try:
+            return convert(text.strip(), declared) if text.strip() else None
+        except InputError as error:
+            problems[name] = str(error)
+
+    seed, length = read("seed", order.seed, SEED), read("length", order.length, PERIOD)
+    try:
+        graph = checked_graph(folder, order)
+    except FormError as error:
+        problems |= error.problems
+    if problems:
+        raise FormError(problems)
+    return Plan(graph, seed, length and _steps(length, graph), default_ports(graph))
+
+
+def _from_run(folder: Folder, name: str) -> Plan:
+    """A run that was cut short goes to its graph's end this time."""
+    with open_run(path := folder.file(name, RECORDINGS)) as run:
+        ports, was_cut_short = run.shown, run.outcome != "finished"
+    origin, seed, start, end = read_beginning(path)
+    graph = origin.graph(name)
+    has_end = graph.duration is not None or graph.until is not None
+    steps = None if was_cut_short and has_end else end - (start.steps if start else 0)
+    return Plan(graph, seed, steps, ports, start)
+
+
+def _plan(folder: Folder, order: Order, limits: Limits) -> Plan:
+    plan = _from_run(folder, order.source) if order.again else _from_form(folder, order)
+    graph, steps = plan.graph, plan.most_steps
+    may_end_early = plan.steps is None and graph.until is not None
+    if may_end_early:
+        return plan
+    if steps is None:
+        problem = "the graph has no `duration` or `until`; say how long to run, as in 2 s"
+    elif not steps:
+        problem = f"must be at least one step, {graph.dt:g} s"
+    elif steps > limits.steps:
+        problem = (
+            f"the limit is {limits.steps:,} steps, which is {limits.steps * graph.dt:g} s here; "
+            "use `schemaflow run` for more"
+        )
+    elif (needed := steps * _bytes_per_step(plan)) > limits.recording_bytes:
+        problem = (
+            f"this would record {size(needed)}, and the limit is {size(limits.recording_bytes)}; "
+            f"run for under {steps * graph.dt * limits.recording_bytes / needed:.3g} s"
+        )
+    else:
+        return plan
+    raise FormError({"length": problem})
+
+
+def _bytes_per_step(plan: Plan) -> float:
+    """Events cannot be foreseen, so the file is also watched as it grows."""
+    graph, total = plan.graph, 0.0
+    for name in plan.ports:
+        port = lookup.recordable(graph.names, name)
+        if port.field.kind != "events":
+            row = 8 + math.prod(port.shape or ()) * port.node.dtype_of(port.name).itemsize
+            total += row * graph.dt / (graph.record.get(name) or graph.dt)
+    return total
+
+
+def check_order(line: Line, folder: Folder, order: Order, limits: Limits) -> str:
+    """Refuse an order that cannot run. Returns the name of its graph."""
+    return _plan(folder, order, limits).graph.name
+
+
+def run_order(line: Line, folder: Folder, order: Order, limits: Limits, path: Path) -> str:
+    """Record a run. Returns what its note should say: warnings, and a limit that was met."""
+    warnings = BufferingHandler(capacity=1000)
+    warnings.setLevel(logging.WARNING)
+    logging.getLogger("schemaflow").addHandler(warnings)
+    plan, began, reason = _plan(folder, order, limits), time.monotonic(), ""
+    sim = Simulation(plan.graph, plan.seed, False, plan.start)
+    first = sim.steps
+
+    def between() -> None:
+        nonlocal reason
+        line.report((sim.steps - first, plan.most_steps, sim.dt))
+        if time.monotonic() - began > limits.run_seconds:
+            reason = f"Stopped at the limit of {limits.run_seconds:,g} s of computing."
+        elif sim.steps - first > limits.steps:
+            reason = f"Stopped at the limit of {limits.steps:,} steps."
+        elif path.exists() and path.stat().st_size > limits.recording_bytes:
+            reason = f"Stopped at the limit of {size(limits.recording_bytes)} for a recording."
+        if reason or line.must_stop:
+            # The recording takes this to mean "interrupted", and keeps what it has.
+            raise KeyboardInterrupt
+
+    with suppress(KeyboardInterrupt), sim.recording(path, plan.ports):
+        if plan.steps is None:
+            sim.run(between=between)
+        else:
+            sim.step(plan.steps, between=between)
+    told = [f"Warning: {record.getMessage()}." for record in warnings.buffer[:5]]
+    return "\n".join([*told, reason]).strip()

@@ -1,0 +1,125 @@
+"""The folder's recordings in summary. They are the only store: there is no database."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..graph import catalogue
+from ..recording import open_run
+from ..recording.origin import Origin
+from ..recording.storage import reading
+from . import notes
+from .folder import MOST_FILES, RECORDINGS, Folder
+from .forms import as_text
+
+MOST_CHARACTERS = 200
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`source` is the graph's name in the notebook, if it has one, and `text` the graph as run."""
+
+    name: str
+    graph: str
+    source: str | None
+    text: str
+    when: str
+    stamp: float
+    bytes: int
+    outcome: str
+    steps: int
+    time: float
+    seed: int
+    settings: dict[str, str]
+    results: dict[str, str]
+    ports: list[str]
+    all_ports: list[str]
+    has_world: bool
+    note: str = ""
+
+    def matches(self, query: str) -> bool:
+        """Each word must occur. `name=value` must be the value, or its number, in full."""
+        values = self.settings | self.results | {"seed": str(self.seed)}
+        pairs = {
+            f"{name}={form}".casefold()
+            for name, value in values.items()
+            for form in (value.replace(" ", ""), value.partition(" ")[0])
+        }
+        facts = [self.name, self.graph, self.when, self.outcome, self.note, *pairs]
+        text = "\n".join(facts).casefold()
+        return all(
+            word in pairs or word in self.note.casefold() if "=" in word[:-1] else word in text
+            for word in query.casefold().split()
+        )
+
+
+def summary(folder: Folder, name: str) -> Summary:
+    status = folder.file(name, RECORDINGS).stat()
+    found = _read(folder, name, status.st_mtime_ns, status.st_size)
+    return replace(found, note=notes.read(folder, name))
+
+
+def listing(folder: Folder, busy: Collection[str]) -> tuple[list[Summary], dict[str, str]]:
+    """The runs, newest first, and what is wrong with each other HDF5 file."""
+    runs, unread = [], {}
+    for name in folder.names(RECORDINGS):
+        try:
+            if name not in busy:
+                runs.append(summary(folder, name))
+        except (InputError, OSError) as error:
+            unread[name] = str(error).replace(f"{folder.root}/", "")
+    return sorted(runs, key=lambda run: -run.stamp), unread
+
+
+@lru_cache(maxsize=MOST_FILES)
+def _read(folder: Folder, name: str, nanoseconds: int, size: int) -> Summary:
+    stamp = nanoseconds / 1e9
+    with open_run(path := folder.root / name) as run, reading(path):
+        source = _source(folder, Origin.read(run._file, path))
+        return Summary(
+            name=name,
+            graph=source or run.name,
+            source=source,
+            text=run.graph,
+            when=f"{datetime.fromtimestamp(stamp):%Y-%m-%d %H:%M}",
+            stamp=stamp,
+            bytes=size,
+            outcome=run.outcome,
+            steps=run.steps,
+            time=run.steps * run.dt,
+            seed=run.seed,
+            settings={key: _setting(folder, path, value) for key, value in run.overrides.items()},
+            results={key: _result(value) for key, value in run.results.items()},
+            ports=run.shown,
+            all_ports=list(run),
+            has_world=bool(run.scene and run.steps),
+        )
+
+
+def _source(folder: Folder, origin: Origin) -> str | None:
+    if origin.shipped:
+        return origin.shipped if origin.shipped in catalogue.shipped() else None
+    names = (_inside(folder, Path(place, origin.file)) for place in origin.folders if origin.file)
+    return next(filter(None, names), None)
+
+
+def _inside(folder: Folder, path: Path) -> str | None:
+    name = path.relative_to(folder.root).as_posix() if path.is_relative_to(folder.root) else None
+    return name if name and folder.holds(name) else None
+
+
+def _setting(folder: Folder, recording: Path, value: Any) -> str:
+    """A file is named from the notebook's folder, though the run may have begun in another."""
+    text = as_text(value)
+    return _inside(folder, recording.parent / text) or text
+
+
+def _result(value: Any) -> str:
+    if isinstance(value, list):
+        text = f"[{', '.join(map(_result, value[: MOST_CHARACTERS // 3]))}]"
+        return text if len(text) < MOST_CHARACTERS else text[: MOST_CHARACTERS - 10] + "\u2026"
+    return f"{value:.6g}" if isinstance(value, float) else as_text(value)

@@ -1,0 +1,65 @@
+"""Finds the stages: graphs with a param that names the stored run which a `Replay` block plays."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from typing import Any
+
+from ..errors import InputError
+from ..graph import catalogue
+from ..graph.document import Document
+from .folder import Folder, Offer
+
+REPLAY, FILE, PORT = "Replay", "file", "port"
+MOST_DEPTH = 4
+
+
+def fitting(folder: Folder, ports: Collection[str]) -> list[tuple[Offer, str]]:
+    """Each graph and param that could take a run in which these ports were recorded."""
+    with folder.confined():
+        return [
+            (offer, param)
+            for offer in folder.graphs()
+            if offer.document and (offer.has_end or not offer.is_shipped)
+            for param, needs in replayed(offer.document).items()
+            if needs.issubset(ports)
+        ]
+
+
+def replayed(document: Document, depth: int = 0) -> dict[str, set[str]]:
+    """For each param that names a stored run, the ports that are known to be read from it.
+
+    This goes by the text, because a stage may not pass its checks until it is given a run.
+    """
+    found: dict[str, set[str]] = {}
+    blocks = _mapping(document.tree).get("blocks")
+    for block in map(_mapping, _mapping(blocks).values()):
+        takes: dict[str, set[str]] = {}
+        if REPLAY in _alternatives(block.get("type")):
+            port = block.get(PORT)
+            takes[FILE] = {str(port)} if isinstance(port, str) and "$" not in port else set()
+        for inner in _subgraphs(block.get("graph"), document) if depth < MOST_DEPTH else ():
+            takes |= replayed(inner, depth + 1)
+        for key, needs in takes.items():
+            if param := re.fullmatch(r"\s*\$(\w+)\s*", str(block.get(key))):
+                found.setdefault(param[1], set()).update(needs)
+    return found
+
+
+def _mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _alternatives(value: Any) -> list[str]:
+    """A name, or the names in `'a' if $test else 'b'`."""
+    if not isinstance(value, str):
+        return []
+    return re.findall(r"""['"]([^'"]+)['"]""", value) if "$" in value else [value]
+
+
+def _subgraphs(value: Any, parent: Document) -> Iterator[Document]:
+    if isinstance(value, dict):
+        yield Document(value, parent.place, "")
+    for name in _alternatives(value):
+        with suppress(InputError):
+            yield catalogue.read(catalogue.find(name, parent.place.folder))
