@@ -17,13 +17,17 @@ from schemaflow.text import read_text
 MOST_TEXT_BYTES = 200_000_000
 
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+# A spreadsheet's error, such as #DIV/0!, is no comment.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
+_GROUPED = re.compile(r"[-+]?\d{1,3}([.,'\s])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
 class Sheet(NamedTuple):
-    """`names` are the columns' headings, if there are any."""
+    """`names` are the columns' headings, if any. `rows` are (line, cells), if read with gaps."""
 
     values: np.ndarray
     names: tuple[str, ...] = ()
+    rows: tuple[tuple[int, list[str]], ...] = ()
 
     def column(self, name: str) -> int:
         """The index of a column given by its heading, or by its number from 0."""
@@ -46,11 +50,21 @@ def read_sheet(path: Path, variable: str | None = None, columns: tuple[str, ...]
     return _read(path, variable, columns, stat.st_mtime_ns, stat.st_size)
 
 
+def read_with_gaps(path: Path) -> Sheet:
+    """A text file's numbers, with NaN for each cell that holds none, and its cells as written."""
+    _refuse_workbook(path)
+    return _read_text(path, (), gaps=True)
+
+
+def _refuse_workbook(path: Path) -> None:
+    if path.suffix.lower() in (".xls", ".xlsx", ".ods"):
+        raise InputError(f"{path} is a spreadsheet; save it as CSV")
+
+
 @lru_cache(maxsize=4)
 def _read(path: Path, variable: str | None, columns: tuple[str, ...], *version: int) -> Sheet:
     suffix = path.suffix.lower()
-    if suffix in (".xls", ".xlsx", ".ods"):
-        raise InputError(f"{path} is a spreadsheet; save it as CSV")
+    _refuse_workbook(path)
     if suffix not in (".npy", ".mat"):
         return _read_text(path, columns)
     try:
@@ -83,7 +97,7 @@ def _read_mat(path: Path, variable: str | None) -> Any:
     )
 
 
-def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
+def _read_text(path: Path, columns: tuple[str, ...], gaps: bool = False) -> Sheet:
     text = read_text(path, MOST_TEXT_BYTES).replace("\u2212", "-")
     rows = _split(path, text)
     first = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells)), None)
@@ -92,6 +106,8 @@ def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
     width = max(len(cells) for _, cells in rows[first:])
     # A line above the numbers is their headings, unless it is too short and so a title.
     above = [cells for _, cells in rows[:first] if len(cells) >= len(rows[first][1])]
+    # Of headings and a row of units below them, the headings have more names that differ.
+    above = sorted(above[-2:][::-1], key=lambda cells: (len(set(cells)), sum(map(len, cells))))
     width = len(above[-1]) if above else width
     # A column that is empty all the way down, as spreadsheets leave at the edges, is no column.
     used = [
@@ -113,9 +129,14 @@ def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
             )
         for column in wanted:
             cell = cells[used[column]] if used[column] < len(cells) else ""
+            if grouped := _GROUPED.fullmatch(cell):
+                cell = cell.replace(grouped[1], "")
             if not _NUMBER.fullmatch(cell) or not math.isfinite(
                 number := float(cell.replace(",", "."))
             ):
+                if gaps:
+                    row[column] = math.nan
+                    continue
                 got = brief(cell) if cell else "an empty cell"
                 cure = "correct it, or leave its column out with `columns`"
                 raise InputError(
@@ -124,6 +145,9 @@ def _read_text(path: Path, columns: tuple[str, ...]) -> Sheet:
             marks.note(cell, line)
             row[column] = number
     marks.refuse_doubt(path)
+    if gaps:
+        written = ((n, [row[c] if c < len(row) else "" for c in used]) for n, row in rows[first:])
+        return sheet._replace(rows=tuple(written))
     return sheet
 
 
@@ -151,7 +175,7 @@ def _split(path: Path, text: str) -> list[tuple[int, list[str]]]:
             cells = [cell.strip() for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
-            if cells and not cells[0].startswith("#") and not (stated and reader.line_num == 1):
+            if cells and not _COMMENT.match(cells[0]) and not (stated and reader.line_num == 1):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:
         raise InputError(f"{path}:{reader.line_num}: {error}") from None

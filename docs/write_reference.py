@@ -8,9 +8,8 @@ from schemaflow.registry import installed
 ours = [item for item in installed().items() if item[1].__module__.startswith("schemaflow.")]
 ours.sort(key=lambda item: (subject(item[1]), item[0]))
 
-print(
-    "# Block reference\n\n`make docs` writes this page. `schemaflow blocks TYPE` prints one entry.\n"
-)
+print("# Block reference\n")
+print("`make docs` writes this page. `schemaflow blocks TYPE` prints one entry.\n")
 print("| Subject | Blocks |\n| --- | --- |")
 for title, group in groupby(ours, lambda item: subject(item[1])):
     print(f"| {title} | {', '.join(f'[{name}](#{name.lower()})' for name, _ in group)} |")

@@ -15,6 +15,7 @@ COMMANDS = (
     "blocks",
     "graphs",
     "new",
+    "schema",
     "scope",
     "shell",
     "sweep",

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..block import Block
+from ..collector import collector_paused
 from ..errors import InputError, Place, Problems
 from ..fields import In, Out, Param, State
 from . import lookup
@@ -25,6 +26,7 @@ MOST_BYTES = 8 * 10**9
 SEED = Param(type=int, at_least=0)
 
 
+@collector_paused()
 def check(document: Document, overrides: Mapping[str, Any] | None = None) -> Graph:
     """`overrides` sets graph params by name, and blocks' settings by `block.parameter`."""
     keys = {

@@ -13,6 +13,7 @@ from typing import Any
 
 import yaml
 
+from ..collector import collector_paused
 from ..errors import GraphError, InputError, Place, Problems, brief, suggest
 
 MOST_VALUES = 1_000_000
@@ -124,6 +125,7 @@ def _too_much(place: Place) -> GraphError:
 
 
 @lru_cache(maxsize=32)
+@collector_paused()
 def _parse(text: str, place: Place) -> Any:
     # Word processors and web pages put no-break spaces where YAML needs plain ones.
     text = text.replace("\u00a0", " ")

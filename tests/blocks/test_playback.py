@@ -18,6 +18,7 @@ SAVED = {
     "excel text": "t\tx\r\n0\t1.5\r\n2\t\u22123.25\r\n4\t1000\r\n".encode("utf-16"),
     "title": b"Trial 3, M\xfcller\n\n# made by hand\nt, x,\n0, 1.5,\n\n2, -3.25,\n4, 1000,\n",
     "quoted": b'sep=,\n"t","x"\n"0","1,5"\n"2","-3,25"\n"4","1000"\n',
+    "units and groups": b"time;length\n(s);(m)\n0;1,5\n2;-3,25\n4;1.000,0\n",
     "spaces": b"  0   1.5\n  2  -3.25\n  4   1000\n",
 }
 
@@ -36,6 +37,7 @@ def test_a_table_reads_the_same_however_it_was_saved(drive, tmp_path, content):
         ("t,x\n0,n/a\n1,2\n", r"t.csv:2: column 2"),
         ("t,x\n0,1\n1,2,3\n", r"t.csv:3: .*3 cells"),
         ("t;x\n0;1,234\n1;2\n", r"t.csv:2: the comma in '1,234' could mark decimals or thousands"),
+        ("t,x\n#DIV/0!,1\n1,2\n", r"t.csv:2: column 1 has '#DIV/0!'"),
         ("t,x\n", "no rows of numbers"),
     ],
 )

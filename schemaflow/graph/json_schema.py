@@ -1,0 +1,134 @@
+"""A JSON Schema for graph files, derived from the block declarations.
+
+It lets an editor complete keys and catch typos. It never refuses what `check` accepts, so any
+number may also be text: a quantity, arithmetic or a `$param`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..block import Block
+from ..fields import REQUIRED, Field, Param
+from ..reference import facts, summary
+from .flatten import FORMAT_VERSION
+from .nodes import settable
+from .schema import Activity
+from .views import STYLES
+
+Schema = dict[str, Any]
+
+_NUMBER: Schema = {"type": ["number", "string"]}
+_NAMES: Schema = {"type": ["string", "array"], "items": {"type": "string"}}
+_FROM_PARAM: Schema = {"type": "string", "pattern": r"\$"}
+_KEYWORDS = {
+    "above": "exclusiveMinimum",
+    "at least": "minimum",
+    "below": "exclusiveMaximum",
+    "at most": "maximum",
+}
+
+
+def json_schema(types: Mapping[str, type[Block]]) -> Schema:
+    wire = {"gain": {"type": ["number", "string", "array"]}, "delay": _NUMBER}
+    wires = _lines("->|~>", {"anyOf": [wire["gain"], _object(wire)]})
+    sections: dict[str, Schema] = {
+        "schemaflow": {"const": FORMAT_VERSION, "description": "The format version."},
+        "about": {"type": "string"},
+        "imports": _NAMES | {"description": "Python files with your own blocks."},
+        "params": {"type": ["object", "null"], "description": "Values used as $name."},
+        "dt": _NUMBER | {"description": "The step, such as 1 ms."},
+        "duration": _NUMBER,
+        "seed": _NUMBER,
+        "blocks": {"type": "object", "additionalProperties": _entry(types)},
+        "wires": wires | {"description": "a -> b, or a ~> b for the previous step's value."},
+        "support": wires | {"description": "giver -> receiver: weight"},
+        "inputs": {"type": ["object", "null"], "additionalProperties": _NAMES},
+        "outputs": {"type": ["object", "null"], "additionalProperties": {"type": "string"}},
+        "until": {"type": "string", "description": "The run stops when this port is not zero."},
+        "results": {"type": ["object", "null"], "additionalProperties": {"type": "string"}},
+        "record": _lines("", _object({"every": _NUMBER})),
+        "views": _lines("", _object({"as": {"enum": list(STYLES)}, "title": {}, "at": {}})),
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "A schemaflow graph",
+        **_object(sections, ["blocks"]),
+        "type": "object",
+        "definitions": {"schema": _object(_keys(Activity))},
+    }
+
+
+def _object(properties: Mapping[str, Any], required: list[str] | None = None) -> Schema:
+    schema = {"type": ["object", "null"], "properties": properties, "additionalProperties": False}
+    return schema | ({"required": required} if required else {})
+
+
+def _lines(pattern: str, options: Schema) -> Schema:
+    """A list of `- text` and `- text: options`."""
+    line = {
+        "pattern": pattern,
+        "propertyNames": {"pattern": pattern},
+        "additionalProperties": options,
+    }
+    return line | {"items": line | {"type": ["string", "object"]}}
+
+
+def _entry(types: Mapping[str, type[Block]]) -> Schema:
+    # Any other name is allowed too, since a graph can import types of its own.
+    offered = [{"const": name, "description": summary(block)} for name, block in types.items()]
+    common = {
+        "type": {"anyOf": [*offered, {"type": "string"}]},
+        "graph": {"anyOf": [{"type": "string"}, {"$ref": "#"}], "description": "A subgraph."},
+        "every": _NUMBER | {"description": "A longer step for this block."},
+        "schema": {"$ref": "#/definitions/schema"},
+        "lesioned": {"type": ["boolean", "number", "string"]},
+    }
+    cases = [
+        {
+            "if": {"properties": {"type": {"const": name}}, "required": ["type"]},
+            "then": _settings(block, dict.fromkeys(common, True)),
+        }
+        for name, block in types.items()
+    ]
+    either = [{"required": ["type"]}, {"required": ["graph"]}]
+    return {"type": "object", "properties": common, "oneOf": either, "allOf": cases}
+
+
+def _settings(block: type[Block], common: Mapping[str, Any]) -> Schema:
+    required = [name for name, field in block.fields.items() if field.default is REQUIRED]
+    schema = _object({**common, **_keys(block)}, required)
+    has_more_fields = any("specialise" in vars(base) for base in block.__mro__[:-2])
+    return schema | {"additionalProperties": has_more_fields}
+
+
+def _keys(block: type[Block]) -> dict[str, Schema]:
+    sizes = {"type": ["number", "string", "array"], "description": "A size, if no wire fixes it."}
+    dtype = {"anyOf": [{"enum": ["float64", "float32"]}, _FROM_PARAM]}
+    return {
+        name: _value(block.fields[name])
+        if name in block.fields
+        else dtype
+        if name == "dtype"
+        else sizes
+        for name in settable(block)
+    }
+
+
+def _value(field: Field) -> Schema:
+    schema: Schema = {"description": f"{field.role}: {facts(field)}"}
+    if isinstance(field, Param) and field.choices:
+        return schema | {
+            "anyOf": [{"enum": list(field.choices)}, _FROM_PARAM, {"type": ["number", "null"]}]
+        }
+    if isinstance(field, Param) and field.items:
+        return schema | {"items": _object({key: _value(item) for key, item in field.items.items()})}
+    if isinstance(field, Param) and not field.numeric:
+        return schema
+    kinds = (
+        ["number", "string", "boolean"]
+        + ["array"] * (field.shape != ())
+        + ["null"] * (field.default is None)
+    )
+    bounds = field.bounds if isinstance(field, Param) else {}
+    limits = {_KEYWORDS[words]: limit for words, limit in bounds.items() if abs(limit) < 1e300}
+    return schema | {"type": kinds} | limits
