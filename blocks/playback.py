@@ -146,6 +146,7 @@ class Video(_Picture, compiled=False):
     """output = the frame of a film that belongs to the time t, or a blend of the two nearest."""
 
     ended = sf.Out(about="1 from the step that reaches the end of the film")
+    size = sf.Out(shape=2, unit="px", about="the film's own width and height")
     fps = sf.Param(None, unit="Hz", above=0, about="the film's own, if left out")
     interpolate = sf.Param(False)
     end = sf.Param("hold", choices=("hold", "loop"))
@@ -173,6 +174,7 @@ class Video(_Picture, compiled=False):
         self.length: int | None = None
         if not self.rate > 0:
             raise sf.ParamError("fps", "the film does not state its frame rate; give it")
+        self.size = self.own_size = self.open().read()[1].shape[1::-1]
 
     def frame(self, number: int) -> np.ndarray:
         if self.length is not None:
@@ -192,7 +194,7 @@ class Video(_Picture, compiled=False):
     def step(self, dt: float) -> None:
         position = (self.time + TIME_SLACK * dt) * self.rate
         now, later = self.frame(int(position)), self.frame(int(position) + 1)
-        self.output = now
+        self.output, self.size = now, self.own_size
         if self.interpolate:
             self.output += (self.time * self.rate - int(position)) * (later - now)
         self.ended = self.length is not None and position + dt * self.rate >= self.length

@@ -107,7 +107,7 @@ def _read_text(path: Path, columns: tuple[str, ...], gaps: bool = False) -> Shee
     # A line above the numbers is their headings, unless it is too short and so a title.
     above = [cells for _, cells in rows[:first] if len(cells) >= len(rows[first][1])]
     # Of headings and a row of units below them, the headings have more names that differ.
-    above = sorted(above[-2:][::-1], key=lambda cells: (len(set(cells)), sum(map(len, cells))))
+    above = sorted(above[-2:], key=lambda cells: (len(set(cells)), sum(map(len, cells))))
     width = len(above[-1]) if above else width
     # A column that is empty all the way down, as spreadsheets leave at the edges, is no column.
     used = [

@@ -148,6 +148,8 @@ def _parse(text: str, place: Place) -> Any:
 def _cure(line: str, context: str) -> str:
     if "\t" in line:
         return "; use spaces, not tabs"
+    if line.startswith("```"):
+        return "; remove the lines of backticks"
     if "flow" in context and re.search(r"\w\[", line):
         return '; inside [...] or {...}, put quotes round a name with an index: "layer.output[2]"'
     return "; check the brackets" if "flow" in context else "; check the indentation and colons"
