@@ -85,6 +85,9 @@ class Block:
         """A plain Python step to use in place of `step`, where `setup` finds a library faster."""
         return None
 
+    def on_stop(self) -> None:
+        """Make a device safe: a run has ended, failed or been interrupted. Steps may follow."""
+
     def scene(self) -> Scene | None:
         """What there is to see, if this block is a world or a part of one."""
         return None

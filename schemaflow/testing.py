@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .block import Block, declared
+from .engine.snapshot import take_snapshot
 from .fields import In, Out, State
-from .graph.check import check
 from .simulation import Simulation, load
 
 
@@ -84,11 +84,7 @@ def _run(sim: Simulation, feed: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def _resumed(sim: Simulation) -> Simulation:
     """A new simulation that knows only the old one's time and declared state."""
-    new = Simulation(check(sim._graph.document), None, debug=False)
-    new._machine.instances["block"].take_state(sim._machine.instances["block"])
-    for name in ("steps", "now", "started"):
-        getattr(new._machine.clock, name)[...] = getattr(sim._machine.clock, name)
-    return new
+    return Simulation(sim._graph, None, debug=False, start=take_snapshot(sim._machine))
 
 
 def _compare(

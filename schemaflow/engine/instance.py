@@ -54,12 +54,12 @@ class Instance:
         elif field.kind == "events":
             self.bind(name, memory.zeros((shape[0] + 1, *shape[1:]), dtype))
         else:
-            default = (
-                np.array(field.default)
-                if isinstance(field.default, list | tuple)
-                else field.default
-            )
-            self.bind(name, memory.full(shape, dtype, self.node.given.get(name, default)))
+            self.bind(name, memory.full(shape, dtype, self.first_value(name)))
+
+    def first_value(self, name: str) -> Any:
+        field = self.node.block.fields[name]
+        value = 0 if field.kind == "events" else self.node.given.get(name, field.default)
+        return np.array(value) if isinstance(value, list | tuple) else value
 
     def _adopt(self, name: str, field: Field, memory: Memory) -> None:
         value = self.block._values.get(name)
@@ -89,12 +89,10 @@ class Instance:
 
     def holds_other_value(self, name: str) -> bool:
         """Whether an input holds something other than what the graph gave it."""
-        field, held = self.node.block.fields[name], self.held[name]
-        if field.kind == "events":
+        held = self.held[name]
+        if self.node.block.fields[name].kind == "events":
             return bool(held[0, 0])
-        return bool(
-            (held != np.asarray(self.node.given.get(name, field.default), held.dtype)).any()
-        )
+        return bool((held != np.asarray(self.first_value(name), held.dtype)).any())
 
     def serves(self, node: Node) -> bool:
         """Whether a node of an edited graph is the same as this instance's."""

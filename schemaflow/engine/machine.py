@@ -1,11 +1,13 @@
 """A graph in memory, ready to step."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from copy import copy
 from functools import partial
 
 import numpy as np
 
-from ..block import describe_failure, random_stream
+from ..block import Block, describe_failure, random_stream
 from ..errors import InputError, Problems, RunError
 from ..fields import Out, State
 from ..graph import lookup
@@ -14,8 +16,10 @@ from ..graph.nodes import blame
 from ..inspection import forget_users_code
 from .banks import form_banks
 from .cache import entry_point
+from .driver import TAP_COLUMNS
 from .instance import Instance
 from .memory import Memory
+from .rewinding import fits, needs_setup, rewind, rewind_inputs, same_table
 from .rows import Watch
 from .slots import address, is_watched, lay_out
 from .table import Clock, RowFailure, Table, in_parts
@@ -52,6 +56,10 @@ class Machine:
         banks = [] if debug else list(form_banks(graph, self.instances, memory))
         totals = {key: total for bank in banks for key, total in bank.wired.items()}
         self.wiring = Wiring(graph, self.instances, self.clock.started, memory, lines or {}, totals)
+        self._devices = [
+            each for each in self.instances.values() if each.node.block.on_stop is not Block.on_stop
+        ]
+        self._is_all_compiled = not self._devices
         self.table = Table(self.clock, memory)
         for row in self.wiring.opening:
             self.table.add(row)
@@ -80,6 +88,7 @@ class Machine:
         if work is None and step is None:
             self.table.add(block, *schedule, tuple(outputs.values()))
             return
+        self._is_all_compiled = False
         lists = [buffer for name, buffer in outputs.items() if block.fields[name].kind == "events"]
         if work is None:
             assert step
@@ -131,24 +140,69 @@ class Machine:
             raise
         self.clock.dt = graph.dt
         machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
+        # A device that is lost must not keep its block from being removed.
+        with suppress(RunError):
+            _stop([each for each in self._devices if _has_left(each, machine)], self.clock)
         return machine
 
-    def restarted(self, keep_learned: bool, seed: int) -> "Machine":
-        """A machine at time zero, with the same parameters and held inputs."""
+    def restarted(self, keep_learned: bool, seed: int, graph: Graph | None = None) -> "Machine":
+        """A machine at time zero, with the same held inputs. It may take over this one's memory."""
+        graph = graph or self.graph
+        # What was learned belongs to the connections that the first seed drew.
+        setup_seed, clock = self.seed if keep_learned else seed, Clock(graph.dt)
+        made: dict[str, Instance] = {}
+        with suppress(RunError):
+            self.stop()
+        self.drain()
 
         def make(node: Node, fresh: Callable[[], Instance]) -> Instance:
-            new, old = fresh(), self.instances[node.path]
-            new.take_inputs(old)
-            if keep_learned:
-                new.take_state(old, only_learned=True)
-                if seed != self.seed:
-                    new.block.rng = random_stream(seed, node.path)
+            new = made.get(node.path) or fresh()
+            if old := self.instances.get(node.path):
+                new.take_inputs(old)
+                if keep_learned:
+                    new.take_state(old, only_learned=True)
+            if seed != setup_seed:
+                new.block.rng = random_stream(seed, node.path)
             return new
 
-        # What was learned belongs to the connections that the first seed drew.
-        machine = Machine(self.graph, self.seed if keep_learned else seed, self.debug, make=make)
+        if self._is_all_compiled and same_table(self.graph, graph):
+            made = self._set_up(graph, setup_seed, clock)
+            if all(fits(self.instances[path], new) for path, new in made.items()):
+                return self._rewound(graph, made, (setup_seed, seed), keep_learned)
+        machine = Machine(graph, setup_seed, self.debug, clock, make)
         machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
         return machine
+
+    def _set_up(self, graph: Graph, seed: int, clock: Clock) -> dict[str, Instance]:
+        made, memory, problems = {}, Memory(), Problems()
+        for node in graph.order:
+            if needs_setup(self.instances[node.path], node):
+                with blame(node, problems):
+                    made[node.path] = Instance(node, seed, clock.now, memory)
+        problems.raise_any()
+        return made
+
+    def _rewound(
+        self, graph: Graph, made: dict[str, Instance], seeds: tuple[int, int], keep_learned: bool
+    ) -> "Machine":
+        for node in graph.order:
+            rewind_inputs(self.instances[node.path], node)
+        for path, instance in self.instances.items():
+            rewind(instance, made.get(path), seeds, keep_learned)
+        lines = [array for line in self.wiring.lines.values() for array in line]
+        clock = [self.clock.steps, self.clock.now, self.clock.started]
+        for array in (*lines, *self.wiring.delayed.values(), *clock):
+            array[...] = 0
+        # Those who watch a simulation know a reset by its new machine and clock.
+        machine = copy(self)
+        machine.graph, machine.seed, machine.clock = graph, seeds[0], copy(self.clock)
+        if self.taps:
+            machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
+        return machine
+
+    def stop(self) -> None:
+        """Tell every block that has an `on_stop`, even if some of them fail."""
+        _stop(self._devices, self.clock)
 
     def buffer(self, port: Port) -> np.ndarray:
         """The whole field that a port belongs to."""
@@ -166,7 +220,7 @@ class Machine:
 
     def set_taps(self, taps: list[Tap]) -> None:
         self.drain()
-        self.taps, entries = taps, np.zeros((len(taps), 5), np.int64)
+        self.taps, entries = taps, np.zeros((len(taps), TAP_COLUMNS), np.int64)
         for tap, entry in zip(taps, entries, strict=True):
             tap.enter(entry, int(self.clock.steps))
         self.table.finish(entries)
@@ -192,6 +246,22 @@ class Machine:
             suspect = self._state_owners[self._state_watch.found]
             raise _explain([suspect], failure.error, f"by {self.clock.now:g} s") from None
         return flag is not None and bool(flag.any())
+
+
+def _has_left(instance: Instance, machine: Machine) -> bool:
+    """Whether an edit has removed or replaced a block, or may have silenced it."""
+    return instance not in machine._devices or instance.node.gate is not None
+
+
+def _stop(devices: list[Instance], clock: Clock) -> None:
+    failures = []
+    for instance in devices:
+        try:
+            instance.block.on_stop()
+        except Exception as error:
+            failures.append(_explain([instance], error, f"to stop at {clock.now:g} s"))
+    if failures:
+        raise failures[0]
 
 
 def _explain(suspects: list[Instance], error: BaseException, moment: str) -> BaseException:

@@ -19,9 +19,12 @@ _WORTH_COMPRESSING = 1 << 16
 
 
 class Checkpoint(NamedTuple):
+    """`end` is the step at which the saved run was to end, or 0 if the graph says."""
+
     origin: Origin
     seed: int
     snapshot: Snapshot
+    end: int
     learned_only: bool
 
 
@@ -34,6 +37,7 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint, **attributes: Any) -> N
         with h5py.File(image, "w", libver=("v108", "v110"), userblock_size=_HEAD_BYTES) as file:
             file.attrs.update(format=CHECKPOINT, version=VERSIONS[CHECKPOINT], **attributes)
             file.attrs.update(seed=checkpoint.seed, learned_only=checkpoint.learned_only)
+            file.attrs["end"] = checkpoint.end
             checkpoint.origin.write(file, path)
             write_snapshot(file, checkpoint.snapshot)
         content = image.getbuffer()
@@ -47,7 +51,8 @@ def read_checkpoint(path: str | os.PathLike[str]) -> Checkpoint:
             if raw.read(_HEAD_BYTES) != _head(hashlib.sha256(raw.read()).hexdigest()):
                 raise InputError(f"{path} is damaged: its content is not what was saved")
         origin, seed = Origin.read(file, Path(path)), int(file.attrs["seed"])
-        return Checkpoint(origin, seed, read_snapshot(file), bool(file.attrs["learned_only"]))
+        end, learned_only = int(file.attrs["end"]), bool(file.attrs["learned_only"])
+        return Checkpoint(origin, seed, read_snapshot(file), end, learned_only)
 
 
 def _head(digest: str) -> bytes:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..errors import InputError, Place
 from ..graph import catalogue
 from ..graph.check import check
 from ..graph.copying import neighbours
-from ..graph.document import Document, from_python, from_text
+from ..graph.document import Document, from_python, from_text, to_plain
 from ..graph.model import Graph
 from .values import decode, encode, leaves, names_file, relative
 
@@ -97,14 +98,17 @@ class Origin:
         read = from_text(self.text, place.file, path or folder / place.file)
         return Document(read.tree, read.place, self.text, path)
 
-    def settings(self, folder: Path, types: bool = True) -> dict[str, Any]:
-        place = Place("stored settings", None, folder)
-        return dict(decode(self.overrides, place, self.arrays, types))
+    def settings(self, folder: Path) -> dict[str, Any]:
+        return dict(decode(self.overrides, Place("stored settings", None, folder), self.arrays))
 
-    def graph(self, stored: object) -> Graph:
+    def plain_settings(self) -> dict[str, Any]:
+        return dict(to_plain(decode(self.overrides, Place(""), self.arrays, types=False)))
+
+    def graph(self, stored: object, params: Mapping[str, Any] | None = None) -> Graph:
         """Check the graph again. Its imports run as they are on disk, never as they are stored."""
         folder = self.folder()
         graph = _checked(self, folder, stored)
+        graph = check(graph.document, graph.overrides | dict(params)) if params else graph
         used = {relative(path, folder): path for path in files_of(graph)}
         changed = [n for n, p in used.items() if self.digests.get(n) not in (None, digest(p))]
         if changed:

@@ -1,18 +1,24 @@
 """Opens a recording. That reads data only, and runs no code."""
 
 import json
+import logging
 import os
-from collections.abc import Iterator, Mapping
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..engine.snapshot import Snapshot
 from ..errors import InputError, suggest
+from .checkpoint import read_snapshot
+from .export import export
+from .origin import Origin
+from .storage import RECORDING, open_stored, reading
 from .trace import Label
-
-FORMAT, VERSION = "schemaflow recording", 1
 
 
 class UnknownPort(InputError, KeyError):
@@ -23,20 +29,49 @@ class StoredTrace:
     """A port's history on disk. `values` reads it all; index the trace itself to read a part."""
 
     def __init__(self, group: Any) -> None:
-        self._group = group
+        self._group, self._path = group, group.file.filename
         self.label = Label(**{key: group.attrs[key] for key in Label._fields if key in group.attrs})
-        self.shape: tuple[int, ...] = (len(group["time"]), *group["values"].shape[1:])
+        rows = min(len(group["time"]), len(group["values"]))
+        self.shape: tuple[int, ...] = (rows, *group["values"].shape[1:])
 
     @cached_property
     def time(self) -> np.ndarray:
-        return np.asarray(self._group["time"])
+        return self._whole("time")
 
     @property
     def values(self) -> np.ndarray:
-        return self[: self.shape[0]]
+        return self._whole("values")
 
     def __getitem__(self, rows: Any) -> np.ndarray:
-        return np.asarray(self._group["values"][rows])
+        with self._reading():
+            return np.asarray(self._group["values"][rows])
+
+    def _whole(self, key: str) -> np.ndarray:
+        with self._reading():
+            data = np.asarray(self._group[key][: self.shape[0]])
+        self._verify(key, zlib.crc32(data))
+        return data
+
+    def _parts(self, rows: int) -> Iterator[np.ndarray]:
+        checksum = 0
+        for start in range(0, self.shape[0], rows):
+            part = self[start : min(start + rows, self.shape[0])]
+            checksum = zlib.crc32(part, checksum)
+            yield part
+        self._verify("values", checksum)
+
+    def _verify(self, key: str, checksum: int) -> None:
+        if self._group[key].attrs.get("crc32", checksum) != checksum:
+            raise InputError(f"{self._path} is damaged: {self.label.name} is not what was written")
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        if not self._group:
+            raise InputError(f"{self._path} is closed; read its traces inside the `with`")
+        try:
+            yield
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"{self._path} is damaged: {error}") from None
 
     def __repr__(self) -> str:
         return f"<Trace of {self.label.name}: {self.shape}>"
@@ -51,7 +86,7 @@ class Run(Mapping[str, StoredTrace]):
         self.dt, self.seed = float(file.attrs["dt"]), int(file.attrs["seed"])
         self.steps = int(file.attrs["steps"])
         self.graph: str = file["graph"].asstr()[()]
-        self.overrides: dict[str, Any] = json.loads(file["overrides"][()])
+        self.overrides: dict[str, Any] = Origin.read(file, Path(file.filename)).plain_settings()
         self.results: dict[str, Any] = json.loads(file["results"][()]) if "results" in file else {}
         self.scene: dict[str, Any] | None = json.loads(file["scene"][()])
         self._traces = {name: StoredTrace(group) for name, group in file["ports"].items()}
@@ -69,6 +104,11 @@ class Run(Mapping[str, StoredTrace]):
     def __len__(self) -> int:
         return len(self._traces)
 
+    def export(self, path: str | os.PathLike[str], ports: Iterable[str] | None = None) -> None:
+        """Write `.csv` or `.npz`, of the given ports or else all that were asked for in the run."""
+        names = [ports] if isinstance(ports, str) else list(ports or self.shown)
+        export({name: self[name] for name in names}, Path(path))
+
     def close(self) -> None:
         self._file.close()
 
@@ -84,21 +124,27 @@ class Run(Mapping[str, StoredTrace]):
 
 def open_run(path: str | os.PathLike[str]) -> Run:
     """Open a file that `schemaflow run --out` or `Simulation.recording` wrote."""
-    import h5py
-
-    if not Path(path).is_file():
-        raise InputError(f"no file {path}")
-    try:
-        file = h5py.File(path, "r")
-        if str(file.attrs.get("format")) != FORMAT:
-            raise InputError(f"{path} is an HDF5 file, but not a schemaflow recording")
-        if file.attrs["version"] > VERSION:
-            raise InputError(
-                f"{path} has format version {file.attrs['version']}, and this schemaflow reads "
-                f"up to {VERSION}; upgrade schemaflow"
-            )
+    file = open_stored(path, RECORDING)
+    with reading(path):
         return Run(file)
-    except InputError:
-        raise
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{path} is damaged, in use, or not a recording: {error}") from None
+
+
+class Beginning(NamedTuple):
+    """What it takes to repeat a recorded run. `end` is the step at which that stopped."""
+
+    origin: Origin
+    seed: int
+    start: Snapshot | None
+    end: int
+
+
+def read_beginning(path: str | os.PathLike[str]) -> Beginning:
+    with open_stored(path, RECORDING) as file, reading(path):
+        if (steered := int(file.attrs["steered_at"])) >= 0:
+            logging.getLogger("schemaflow").warning(
+                "the run in %s was changed from outside at %g s, and repeats only up to then",
+                *(path, steered * file.attrs["dt"]),
+            )
+        start = read_snapshot(file["start"]) if "start" in file else None
+        origin = Origin.read(file, Path(path))
+        return Beginning(origin, int(file.attrs["seed"]), start, int(file.attrs["steps"]))

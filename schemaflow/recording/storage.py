@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError, RunError
 
 RECORDING, CHECKPOINT = "schemaflow recording", "schemaflow checkpoint"
+SUFFIXES = (".h5", ".hdf5")
 VERSIONS = {RECORDING: 1, CHECKPOINT: 1}
 
 

@@ -21,7 +21,7 @@ def encode(value: Any, folder: Path, arrays: list[np.ndarray]) -> Any:
     if isinstance(value, list | tuple):
         return [encode(item, folder, arrays) for item in value]
     if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "biuf":
-        arrays.append(value)
+        arrays.append(value.copy())
         return {"$array": len(arrays) - 1}
     if isinstance(value, type):
         return {"$type": [value.__module__, value.__qualname__]}

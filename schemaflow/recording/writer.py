@@ -2,86 +2,134 @@
 
 import json
 import os
-import time
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, RunError
+from ..engine.snapshot import Snapshot
+from ..errors import RunError
 from ..graph.document import to_plain
 from ..graph.model import Graph
-from .reader import FORMAT, VERSION
+from .checkpoint import write_snapshot
+from .origin import Origin
+from .staged import StagedFile
+from .storage import RECORDING, VERSIONS, refuse_unwritable, replacing
 from .trace import Label
 
+__all__ = ["Writer", "refuse_unwritable"]
+
 _CHUNK_BYTES = 1 << 16
-_SECONDS_BETWEEN_FLUSHES = 1.0
-
-
-def refuse_unwritable(path: Path) -> None:
-    """Find out before a run, and without touching the file, whether it could be written."""
-    if not path.parent.is_dir():
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    if path.is_dir():
-        raise InputError(f"cannot write {path}: it is a folder; name a file")
-    if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise InputError(f"cannot write {path}: permission denied")
+_MOST_STAGED_BYTES = 1 << 20
 
 
 class Writer:
-    """The file is made when the first rows arrive, so a run that never starts destroys nothing."""
+    """The file is made when the first rows arrive, so a run that never starts destroys nothing.
 
-    def __init__(self, path: Path, graph: Graph, seed: int, scene: dict[str, Any] | None) -> None:
+    `start` is the state in which the run began, unless that was the graph's own. `steered_at` is
+    the step at which the run was first changed from outside.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        graph: Graph,
+        seed: int,
+        scene: dict[str, Any] | None,
+        start: Snapshot | None = None,
+    ) -> None:
         refuse_unwritable(path)
-        self.path, self.graph, self.seed, self.scene = path, graph, seed, scene
+        self.path, self.graph, self.seed, self.scene, self.start = path, graph, seed, scene, start
+        self.origin = Origin.of(graph)
+        self.steered_at: int | None = None
         self.ports: dict[str, tuple[Label, np.ndarray, bool]] = {}
+        self.checksums: dict[str, int] = {}
         self.file: Any = None
-        self.flushed = time.monotonic()
+        self.failed = False
 
     def declare(self, label: Label, empty: np.ndarray, shown: bool) -> None:
         self.ports[label.name] = (label, empty, shown)
 
     def append(self, name: str, times: np.ndarray, rows: np.ndarray) -> None:
-        try:
-            group = self._open()["ports"][name]
+        if self.failed:
+            return
+        with self._writing() as file:
+            group = file["ports"][name]
             for dataset, data in ((group["values"], rows), (group["time"], times)):
+                data = np.ascontiguousarray(data, dataset.dtype)
                 dataset.resize(len(dataset) + len(data), axis=0)
                 dataset[len(dataset) - len(data) :] = data
-            if time.monotonic() - self.flushed > _SECONDS_BETWEEN_FLUSHES:
-                self.file.flush()
-                self.flushed = time.monotonic()
-        except OSError as error:
-            raise RunError(f"cannot write {self.path}: {error}") from error
+                self.checksums[dataset.name] = zlib.crc32(data, self.checksums.get(dataset.name, 0))
+            if len(self.staged.tail) > _MOST_STAGED_BYTES:
+                self._commit()
+
+    def flush(self, steps: int) -> None:
+        """Put what has been appended on the disk, where it outlives this process."""
+        if not self.failed:
+            with self._writing() as file:
+                self._note_progress(file, steps)
+                self._commit()
 
     def close(self, steps: int, results: dict[str, Any], outcome: str) -> None:
+        if self.failed:
+            return
+        with self._writing() as file, self.staged:
+            self._note_progress(file, steps)
+            file.attrs["outcome"] = outcome
+            file["results"] = json.dumps(to_plain(results))
+            for name, checksum in self.checksums.items():
+                file[name].attrs["crc32"] = checksum
+            file.close()
+            self.staged.commit()
+            os.fsync(self.staged.file.fileno())
+
+    def _note_progress(self, file: Any, steps: int) -> None:
+        file.attrs.modify("steps", steps)
+        file.attrs.modify("steered_at", -1 if self.steered_at is None else self.steered_at)
+
+    def _commit(self) -> None:
+        self.file.flush()
+        self.staged.commit()
+
+    @contextmanager
+    def _writing(self) -> Iterator[Any]:
         try:
-            with self._open() as file:
-                file.attrs.update(steps=steps, outcome=outcome)
-                file["results"] = json.dumps(to_plain(results))
-        except OSError as error:
-            raise RunError(f"cannot write {self.path}: {error}") from error
+            if self.file is None:
+                self._create()
+            yield self.file
+        except (OSError, RunError) as error:
+            self.failed = True
+            if self.file is not None:
+                self.file.close()
+                self.staged.close()
+            if isinstance(error, RunError):
+                raise
+            kept = "it opens, without its last seconds"
+            raise RunError(f"cannot write {self.path}: {error.strerror}; {kept}") from error
 
-    def _open(self) -> Any:
-        if self.file is None:
-            import h5py
+    def _create(self) -> None:
+        import h5py
 
-            # A reader may still have an earlier recording of this name open, and keeps it.
-            if self.path.is_file():
-                self.path.resolve().unlink()
-            self.file = h5py.File(self.path, "w", rdcc_nbytes=4 * _CHUNK_BYTES)
+        # A reader may still have an earlier recording of this name open, and keeps it.
+        with replacing(self.path) as draft:
+            self.staged = StagedFile(draft)
+            self.file = h5py.File(self.staged, "w", rdcc_nbytes=0)
             self._describe(self.file)
-        return self.file
+            self._commit()
+            # Windows cannot rename a file that is open.
+            self.staged.file.close()
+        self.staged.file = self.path.open("r+b", buffering=0)
 
     def _describe(self, file: Any) -> None:
         graph = self.graph
-        file.attrs.update(format=FORMAT, version=VERSION, name=graph.name, dt=graph.dt)
-        file.attrs.update(seed=self.seed, steps=0, outcome="unfinished")
-        file["graph"] = graph.document.text
-        folder = graph.document.place.folder
-        file["files"] = json.dumps(
-            {os.path.relpath(p, folder): text for p, text in graph.files.items()}
-        )
-        file["overrides"] = json.dumps(to_plain(graph.overrides))
+        file.attrs.update(format=RECORDING, version=VERSIONS[RECORDING], name=graph.name)
+        file.attrs.update(dt=graph.dt, seed=self.seed, steps=0, steered_at=-1, outcome="unfinished")
+        self.origin.write(file, self.path)
+        if self.start:
+            write_snapshot(file.create_group("start"), self.start)
         file["scene"] = json.dumps(to_plain(self.scene))
         ports = file.create_group("ports", track_order=True)
         for name, (label, empty, shown) in self.ports.items():

@@ -1,11 +1,13 @@
 """Reading and setting what a running graph holds."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from ..engine.machine import Machine
-from ..errors import InputError, Place, Problems
+from ..errors import GraphError, InputError, Place, Problems
 from ..events import received
 from ..fields import Derived, In, Param
 from ..graph.document import from_python, to_plain
@@ -14,6 +16,17 @@ from ..graph.model import Port
 from ..graph.nodes import blame, size_keys
 from ..graph.values import convert
 from ..recording.trace import Label
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Begin the message of any input error with what it is about."""
+    try:
+        yield
+    except GraphError:
+        raise
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
 
 
 def read(machine: Machine, port: Port) -> Any:

@@ -3,12 +3,15 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
 _CHUNK_SECONDS = 0.005
+# Steps shorter than the first are paced in groups. Ctrl-C and `between` wait at most the second.
+_SHORTEST_WAIT, _LONGEST_WAIT = 0.001, 0.01
 
 
 class Pace:
@@ -25,6 +28,42 @@ class Pace:
         fitting = taken * _CHUNK_SECONDS / max(time.perf_counter() - self.began, 1e-6)
         if taken == self.steps or fitting < self.steps:
             self.steps = max(1, min(int(fitting), 8 * self.steps))
+
+
+class Deadlines(NamedTuple):
+    """Of the `steps` in the last real-time run, `missed` ended late, by `worst` seconds at most."""
+
+    steps: int = 0
+    missed: int = 0
+    worst: float = 0.0
+
+    def __str__(self) -> str:
+        worst = f", by up to {self.worst * 1e3:.3g} ms" if self.missed else ""
+        return f"missed {self.missed:,} of {self.steps:,} deadlines{worst}"
+
+
+class RealTime:
+    """Holds a run to the clock on the wall. Step k may begin at k dt, and is due at (k + 1) dt.
+
+    A run that falls behind hurries until it has caught up.
+    """
+
+    def __init__(self, dt: float, halt: np.ndarray, idle: Callable[[], object] | None) -> None:
+        self.dt, self.halt, self.idle = dt, halt, idle
+        self.began, self.deadlines = time.perf_counter(), Deadlines()
+
+    def begin(self, remaining: int) -> int:
+        return min(max(round(_SHORTEST_WAIT / self.dt), 1), remaining)
+
+    def end(self, taken: int) -> None:
+        steps, missed, worst = self.deadlines
+        due = self.began + (steps + taken) * self.dt
+        late = time.perf_counter() - due
+        self.deadlines = Deadlines(steps + taken, missed + taken * (late > 0), max(worst, late))
+        while not self.halt and (left := due - time.perf_counter()) > 0:
+            time.sleep(min(left, _LONGEST_WAIT))
+            if self.idle and left > 2 * _LONGEST_WAIT:
+                self.idle()
 
 
 @contextmanager

@@ -1,0 +1,86 @@
+"""Takes a machine back to time zero in the memory that it has, so that its table still serves.
+
+Building the table costs several times what a short trial does.
+"""
+
+import numpy as np
+
+from ..block import Block, random_stream
+from ..fields import In, Out, Param, State
+from ..graph.model import Graph, Node, Wire
+from .instance import Instance, same
+from .table import in_parts
+
+
+def same_table(old: Graph, new: Graph) -> bool:
+    """Whether two graphs have the same blocks, sizes, schedule and wires."""
+    return old is new or (
+        old.dt == new.dt
+        and same([*map(_outline, old.order)], [*map(_outline, new.order)])
+        and same([*map(_course, old.wires)], [*map(_course, new.wires)])
+    )
+
+
+def _outline(node: Node) -> tuple[object, ...]:
+    return node.path, node.block, node.sizes, str(node.dtype), node.period, node.gate
+
+
+def _course(wire: Wire) -> list[object]:
+    ends = [(port.node.path, port.name, port.indices) for port in (wire.source, wire.target)]
+    return [(*ends, wire.delay), wire.gain]
+
+
+def needs_setup(old: Instance, node: Node) -> bool:
+    return node.block.setup is not Block.setup or not (node is old.node or old.serves(node))
+
+
+def fits(old: Instance, new: Instance) -> bool:
+    """Whether the row that was made for one instance would do for the other."""
+    return (
+        _layout(old) == _layout(new)
+        and old.unbounded == new.unbounded
+        and new.block.python_step() is None
+        and in_parts(new.block, debug=True) is None
+    )
+
+
+def _layout(instance: Instance) -> list[object]:
+    fields, params = instance.node.block.fields, instance.node.params
+    choices = [params[name] for name, f in fields.items() if isinstance(f, Param) and f.choices]
+    return [*choices, *((name, b.shape, b.dtype) for name, b in instance.buffers.items())]
+
+
+def rewind_inputs(old: Instance, node: Node) -> None:
+    """This comes before any `rewind`, because a wired input may be its source's own memory."""
+    given, old.node = old.node.given, node
+    for name, held in old.held.items():
+        if given is not node.given and not same(given.get(name), node.given.get(name)):
+            held[...] = old.first_value(name)
+        if old.buffers[name] is not held:
+            old.buffers[name][...] = held
+
+
+def rewind(old: Instance, new: Instance | None, seeds: tuple[int, int], keep_learned: bool) -> None:
+    """Start afresh, from `new` if `setup` had to run. `seeds` are those of setup and of noise."""
+    fields, path = old.node.block.fields, old.node.path
+    for name, buffer in old.buffers.items():
+        field = fields[name]
+        if isinstance(field, In) or (keep_learned and getattr(field, "learned", False)):
+            continue
+        if new:
+            buffer[...] = new.buffers[name]
+        elif isinstance(field, Out | State):
+            buffer[...] = old.first_value(name)
+    # The table has the address of this generator, so it is the generator that must stay.
+    kept: np.random.Generator | None = vars(old.block).pop("rng", None)
+    if new:
+        text = {name: value for name, value in new.block._values.items() if name not in old.buffers}
+        new.block._values = old.block._values | text | {"time": old.block._values["time"]}
+        old.block, old.read_by_setup = new.block, new.read_by_setup
+        old.drew_in_setup = new.drew_in_setup
+    old.block._stream = (seeds[0], path)
+    if seeds[1] != seeds[0]:
+        old.block.rng = random_stream(seeds[1], path)
+    if kept:
+        kept.bit_generator.state = old.block.rng.bit_generator.state
+        old.block.rng = kept

@@ -1,0 +1,87 @@
+"""Writes traces as CSV or NPZ, a part at a time."""
+
+import csv
+import math
+import zipfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .storage import replacing
+
+EXPORTS = (".csv", ".npz")
+# As many as a spreadsheet opens.
+MOST_COLUMNS = 16_384
+_CELLS_AT_ONCE = 1 << 18
+
+
+def export(traces: Mapping[str, Any], path: Path) -> None:
+    if path.suffix.lower() not in EXPORTS:
+        raise InputError(f"cannot write {path}: its name must end in one of {', '.join(EXPORTS)}")
+    is_csv = path.suffix.lower() == ".csv"
+    if is_csv:
+        refuse_too_wide(path, {name: trace.shape[1:] for name, trace in traces.items()})
+    with replacing(path) as draft:
+        (_write_csv if is_csv else _write_npz)(traces, draft)
+
+
+def refuse_too_wide(path: Path, shapes: Mapping[str, tuple[int, ...]]) -> None:
+    widths = {name: math.prod(shape) for name, shape in shapes.items()}
+    if sum(widths.values()) >= MOST_COLUMNS:
+        name = max(widths, key=widths.__getitem__)
+        raise InputError(
+            f"cannot write {path}: {name} alone has {widths[name]:,} columns, and CSV may have "
+            f"{MOST_COLUMNS:,}; choose other ports, or write .npz"
+        )
+
+
+def column_names(name: str, shape: tuple[int, ...]) -> list[str]:
+    return [name + "".join(f"[{i}]" for i in index) for index in np.ndindex(shape)]
+
+
+def _write_npz(traces: Mapping[str, Any], path: Path) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, trace in traces.items():
+            with archive.open(f"{name}.time.npy", "w", force_zip64=True) as file:
+                np.lib.format.write_array(file, trace.time)
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as file:
+                header = {"descr": trace[:0].dtype.str, "fortran_order": False}
+                np.lib.format.write_array_header_1_0(file, header | {"shape": trace.shape})
+                for part in _parts(trace):
+                    file.write(part.tobytes())
+
+
+def _parts(trace: Any) -> Iterator[np.ndarray]:
+    return trace._parts(max(_CELLS_AT_ONCE // max(math.prod(trace.shape[1:]), 1), 1))
+
+
+def _write_csv(traces: Mapping[str, Any], path: Path) -> None:
+    """A line for each time. A port with no row then is left blank, and each event has a line."""
+    names = [column_names(name, trace.shape[1:]) for name, trace in traces.items()]
+    rows = [_rows(trace) for trace in traces.values()]
+    coming = [next(each, None) for each in rows]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["time", *(name for group in names for name in group)])
+        while times := [row[0] for row in coming if row]:
+            now = min(times)
+            line: list[Any] = [f"{now:.12g}"]
+            for n, row in enumerate(coming):
+                if row and row[0] == now:
+                    line += row[1]
+                    coming[n] = next(rows[n], None)
+                else:
+                    line += [""] * len(names[n])
+            writer.writerow(line)
+
+
+def _rows(trace: Any) -> Iterator[tuple[float, list[Any]]]:
+    times = iter(trace.time)
+    for part in _parts(trace):
+        # As text, float32 keeps its own shortest digits.
+        cells = part.astype(str) if part.dtype == np.float32 else part * 1
+        for row in cells.reshape(len(part), -1).tolist():
+            yield next(times), row
