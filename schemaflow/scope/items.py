@@ -99,6 +99,8 @@ class Curve(Painted):
         super().__init__(box)
         self.points, self._filled = np.zeros((0, 2)), False
         self._pens = {True: pg.mkPen(colour, width=1.7), False: pg.mkPen(colour)}
+        self._pens[True].setCapStyle(Qt.PenCapStyle.FlatCap)
+        self._dot = pg.mkPen(colour, width=3)
         self._tint = theme.blend("white", colour, 0.16)
         self._lines = PrimitiveArray(QLineF, 4)
 
@@ -112,7 +114,7 @@ class Curve(Painted):
         pixels = np.clip(pixels, -_FAR_PIXELS, _FAR_PIXELS)
         lines = np.hstack([pixels[:-1], pixels[1:]])
         lines = lines[np.isfinite(lines[:, 1] + lines[:, 3])]
-        if not len(lines):
+        if not np.isfinite(pixels[:, 1]).any():
             return
         painter.setTransform(QTransform())
         if self._filled:
@@ -126,10 +128,11 @@ class Curve(Painted):
         self._lines.resize(len(lines))
         self._lines.ndarray()[:] = lines
         painter.drawLines(*self._lines.drawargs())
-        # A line of no length is not drawn, and a value between two gaps is one.
-        if len(lines) < len(pixels) - 1 or len(lines) == 1:
-            for x, y in lines[(lines[:, :2] == lines[:, 2:]).all(axis=1), :2].tolist():
-                painter.drawPoint(QPointF(x, y))
+        # A value between two gaps makes a line too short to see.
+        known = np.pad(np.isfinite(pixels[:, 1]), 2)
+        painter.setPen(self._dot)
+        for x, y in pixels[known[2:-2] & ~known[1:-3] & ~known[4:]].tolist():
+            painter.drawPoint(QPointF(x, y))
 
 
 class Bitmap(Painted):

@@ -20,7 +20,7 @@ from ..simulation.simulation import default_ports
 from .feeds import Feed
 from .listing import list_entries
 from .probes import Probe
-from .source import MOST_OPENING_PANELS, Entry, Signal, Source
+from .source import MOST_OPENING_PANELS, Entry, Signal, Source, comfortable_speed
 from .watcher import Watcher
 
 _USUAL_SPAN_STEPS = 10_000
@@ -41,8 +41,9 @@ class Live(Source):
 
     def __init__(self, sim: Simulation, threaded: bool) -> None:
         self.sim, self.name = sim, sim._graph.name
-        super().__init__(sim._graph.duration)
-        self.span = sim._graph.duration or _USUAL_SPAN_STEPS * sim.dt
+        duration = sim._graph.duration
+        speed = 1 if sim._machine._devices else comfortable_speed(duration, sim.dt)
+        super().__init__(duration or _USUAL_SPAN_STEPS * sim.dt, speed)
         self._threaded = threaded
         self._thread: threading.Thread | None = None
         self._stop = threading.Event()
@@ -51,10 +52,9 @@ class Live(Source):
         self._machine: object = None
         self._collected: object = None
         self._last_step: int | None = None
-        self._past_the_end = self._frame_wanted = self._edit_failed = False
+        self._past_the_end = self._frame_wanted = self._edit_failed = self._driving = False
         # Where the scope last left the simulation, to tell when the caller has moved it.
         self._left_at = (sim._machine.clock, sim.steps)
-        self.caller_is_running = False
         self._notice_edits()
 
     @property
@@ -81,7 +81,7 @@ class Live(Source):
     def step(self) -> None:
         self._refuse_during_callers_run()
         with self._held():
-            self.playing, self.note = False, ""
+            self.playing, self.note, self._driving = False, "", True
             self.sim.step()
 
     def reset(self) -> None:
@@ -98,6 +98,7 @@ class Live(Source):
 
     def finish(self) -> None:
         with self._held():
+            self._driving = True
             if self._last_step is None:
                 self.sim.run()
             else:
@@ -155,31 +156,29 @@ class Live(Source):
         elif self._thread:
             self.pause()
         else:
-            self.notice_caller()
+            self._notice_caller()
             if self.playing:
                 deadline = time.perf_counter() + _SLICE_SECONDS
                 self._advance(lambda: time.perf_counter() > deadline)
+            self._stop_devices_if_paused()
             self._collect()
 
-    def notice_caller(self) -> bool:
-        """Whether someone else has stepped or reset the simulation. If so, the scope pauses."""
+    def _notice_caller(self) -> None:
+        """Pause if someone else has stepped or reset the simulation, and follow their edits."""
         if self._thread:
-            return False
-        moved = self._left_at != (self.sim._machine.clock, self.steps)
-        if moved:
-            self.playing, self.note = False, ""
-            self._left_at = (self.sim._machine.clock, self.steps)
+            return
+        if self.sim._advancing or self._left_at != (self.sim._machine.clock, self.steps):
+            self.playing, self.note, self._driving = False, "", False
         self._notice_edits()
-        return moved
 
     def _refuse_during_callers_run(self) -> None:
-        if self.caller_is_running:
+        if self.sim._advancing and not self._thread:
             raise InputError("a command or script is running the simulation; wait, or stop that")
 
     @contextmanager
     def _held(self) -> Iterator[None]:
         """Have the simulation to ourselves, between two steps."""
-        self.notice_caller()
+        self._notice_caller()
         if self._thread:
             self._stop.set()
             self._thread.join()
@@ -187,6 +186,7 @@ class Live(Source):
         try:
             yield
         finally:
+            self._stop_devices_if_paused()
             self._notice_edits()
             self._collect()
             self._keep_pace_from_now()
@@ -194,6 +194,15 @@ class Live(Source):
                 self._stop.clear()
                 self._thread = threading.Thread(target=self._work, name="scope", daemon=True)
                 self._thread.start()
+
+    def _stop_devices_if_paused(self) -> None:
+        """A real motor would go on with its last command."""
+        if self._driving and not self.playing:
+            self._driving = False
+            try:
+                self.sim._machine.stop()
+            except SchemaflowError as error:
+                self.problem = self.problem or str(error)
 
     def _work(self) -> None:
         usual = sys.getswitchinterval()
@@ -219,7 +228,7 @@ class Live(Source):
             if should_stop():
                 raise _Interrupted
 
-        steps, until = self._steps_due(), None
+        steps, until, self._driving = self._steps_due(), None, True
         if not self._past_the_end:
             steps = int(min(steps, self._steps_left()))
             until = self.graph.until if self._last_step is None else None

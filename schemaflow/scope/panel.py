@@ -82,6 +82,10 @@ class Dock(QDockWidget):
         self.bar.addWidget(self.caption, 1)
         self.setTitleBarWidget(bar)
 
+    def retitle(self, title: str) -> None:
+        self.setWindowTitle(title)
+        self.heading.setText(title)
+
     def add_button(self, text: str, tip: str) -> QToolButton:
         button = QToolButton()
         button.setText(text)
@@ -101,6 +105,7 @@ class Panel(Dock):
         super().__init__(options.get("title") or _TITLES.get(name, name))
         self.name, self.chosen, self._at = name, options.get("as"), options.get("at")
         self._source, self._attempt = source, attempt
+        self.shown_as: str | None = None
         self.view: Plot | SupportTable | None = None
         self._signal: sources.Signal | None = None
         self._revision, self._drawn = source.revision, (-1, 0.0)
@@ -120,8 +125,8 @@ class Panel(Dock):
         if isinstance(self.view, Picture | Events) and self._signal:
             shape = self._signal.shape
             is_wide = isinstance(self.view, Cells) or (len(shape) > 1 and shape[1] > 2 * shape[0])
-            return 1.2 if is_wide else 2.0
-        return {"scene": 4.0, "support": 2.0}.get(self.name, 1.0)
+            return 1.2 if is_wide else 1.8
+        return {"scene": 4.0, "support": 2.6}.get(self.name, 1.0)
 
     def refresh(self) -> None:
         source = self._source
@@ -170,7 +175,7 @@ class Panel(Dock):
             raise InputError(f"{self.name} is empty")
         refuse_bad_style(self.name, signal.label.kind, self.chosen, self._at)
         styles = styles_for(signal, self._at)
-        style = self.chosen or styles[0]
+        style = self.shown_as = self.chosen or styles[0]
         self.style_button.setText(f"{style} \u25be")
         menu = self.style_button.menu()
         menu.clear()

@@ -47,7 +47,7 @@ class Picture(Plot):
         super().__init__(source, *(axes or ("column", "row")))
         self._latest = self.watch(signal.label.name, Latest())
         self._is_rgb = len(signal.shape) == (2 if axes else 3) and signal.shape[-1] == 3
-        self._is_photo = self._is_rgb or signal.label.kind == "image"
+        self._is_photo = self._is_rgb or signal.label.kind == "image" or bool(axes)
         self.shading = Shading(self, signal.label.unit, bar=not self._is_rgb)
         self.box.invertY(axes is None)
         self.box.setBackgroundColor(theme.GROUND)
@@ -61,17 +61,18 @@ class Picture(Plot):
         self.y_axis.count, self.x_axis.count = values.shape[:2]
         self.put(values, (-0.5, -0.5, values.shape[1], values.shape[0]))
 
-    def put(self, values: np.ndarray, area: Area) -> None:
+    def put(self, values: np.ndarray, area: Area, spread: np.ndarray | None = None) -> None:
         x, y, width, height = area
         self.follow((x, x + width), (y, y + height))
         low, high = (finite_range(values) if self._is_photo else None) or (0, 1)
         levels = (0.0, 255.0 if values.dtype == np.uint8 and high > 1 else max(high, 1.0))
         if self._is_rgb:
             shades = np.nan_to_num(np.clip(values * np.float32(255 / levels[1]), 0, 255), nan=236)
-            self.shading.image.show_pixels(shades, area)
+            shades = shades.astype(np.uint8)
+            self.shading.image.show_pixels(shades if spread is None else shades[spread], area)
         else:
             is_grey = self._is_photo and low >= 0
-            self.shading.show(values, area, ("grey", levels) if is_grey else None)
+            self.shading.show(values, area, ("grey", levels) if is_grey else None, spread)
 
 
 def _tiled(values: np.ndarray) -> np.ndarray:
@@ -111,7 +112,7 @@ class Cells(Picture):
             self._mapped, (self._nearest, self._area) = places, nearest_cells(places)
         outside = np.full((1, *values.shape[1:]), np.nan)
         padded = np.concatenate([values, outside], dtype=np.float32)
-        self.put(padded.take(self._nearest, axis=0), self._area)
+        self.put(padded, self._area, self._nearest)
 
 
 def nearest_cells(places: np.ndarray) -> tuple[np.ndarray, Area]:
@@ -122,7 +123,9 @@ def nearest_cells(places: np.ndarray) -> tuple[np.ndarray, Area]:
     spacing = tree.query(places, [min(7, len(places))])[0][:, 0]
     spacing[spacing == 0] = spacing.max() or 1.0
     low, high = places.min(axis=0) - np.median(spacing), places.max(axis=0) + np.median(spacing)
-    pixel = max(math.sqrt(np.prod(high - low) / 160_000), (high - low).max() / 1000)
+    # Fine enough for the smallest cells, within what can be painted in a frame.
+    pixel = min(spacing.min() / 4, (high - low).max() / 600)
+    pixel = max(pixel, math.sqrt(np.prod(high - low) / 500_000), (high - low).max() / 2000)
     x, y = (np.arange(start + pixel / 2, end, pixel) for start, end in zip(low, high, strict=True))
     distance, nearest = tree.query(np.stack(np.meshgrid(x, y), axis=-1))
     nearest[distance > spacing[nearest]] = len(places)

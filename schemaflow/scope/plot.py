@@ -135,7 +135,14 @@ class Shading:
         self.scale: Scale | None = None
         self._bar = _colour_bar(plot, unit) if bar else None
 
-    def show(self, values: np.ndarray, area: Area, scale: Scale | None = None) -> None:
+    def show(
+        self,
+        values: np.ndarray,
+        area: Area,
+        scale: Scale | None = None,
+        spread: np.ndarray | None = None,
+    ) -> None:
+        """`spread` says which of the values each pixel has, if they are not an image already."""
         name, (low, high) = scale = scale or self._scale_for(values)
         if scale != self.scale and self._bar:
             self._bar.setColorMap(theme.colour_map(name))
@@ -144,7 +151,8 @@ class Shading:
         with np.errstate(all="ignore"):
             shades = np.clip((values - low) * (theme.SHADES / (high - low)), 0, theme.SHADES - 1)
         # fmin turns NaN into the last entry of the table.
-        shades = np.fmin(shades, theme.SHADES)
+        shades = np.fmin(shades, theme.SHADES).astype(np.uint8)
+        shades = shades if spread is None else shades.take(spread)
         self.image.show_pixels(shades, area, theme.colour_table(name, self._blank))
 
     def _scale_for(self, values: np.ndarray) -> Scale:

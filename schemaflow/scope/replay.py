@@ -13,7 +13,7 @@ from ..graph.values import DURATION, convert
 from ..graph.wires import entries
 from ..recording.reader import Run, StoredTrace
 from .feeds import MOST_EVENTS, Feed, History, Latest, RecentEvents
-from .source import MOST_OPENING_PANELS, Entry, Signal, Source
+from .source import MOST_OPENING_PANELS, Entry, Signal, Source, comfortable_speed
 
 _NUMBERS_AT_ONCE, _TRAIL_POINTS = 1 << 21, 4000
 
@@ -26,7 +26,8 @@ class Replay(Source):
         # A run that was cut short has rows, but no count of its steps.
         ends = [round(trace.time[-1] / run.dt) for trace in run.values() if trace.shape[0]]
         self.steps, self.last_step = 0, max([run.steps, *ends])
-        super().__init__(self.last_step * run.dt)
+        duration = self.last_step * run.dt
+        super().__init__(duration or run.dt, comfortable_speed(duration, run.dt))
         self._end = self.last_step
         self._feeds: dict[Feed, StoredTrace] = {}
 

@@ -49,6 +49,15 @@ def speed_from(given: float | str) -> float:
     return speed
 
 
+def comfortable_speed(duration: float | None, dt: float) -> float:
+    """Real time, unless the run would then be over in a flash, or crawl."""
+    if duration:
+        wanted = 1 if 2 <= duration <= 60 else duration / 20
+    else:
+        wanted = 1 if dt < 0.1 else 100 * dt
+    return min(SPEEDS[:-1], key=lambda speed: abs(math.log(wanted / speed)))
+
+
 class Source(ABC):
     """`revision` changes with the ports or the scene, and `frame` whenever feeds have news."""
 
@@ -57,16 +66,14 @@ class Source(ABC):
     steps: int
     scene: dict[str, Any] | None
 
-    def __init__(self, duration: float | None) -> None:
+    def __init__(self, span: float, speed: float) -> None:
         self.playing = False
         self.revision = self.frame = 0
         # An error that stays on show until it is cured, and the last thing worth telling.
         self.problem = self.note = ""
         # How many seconds of the past the plots against time show.
-        self.span = duration or math.inf
-        self._speed: float = 1
-        if duration and not 2 <= duration <= 60:
-            self._speed = min(SPEEDS[:-1], key=lambda s: abs(math.log(duration / s / 20)))
+        self.span = span
+        self._speed = speed
         self._anchor = (0.0, 0)
 
     @property

@@ -50,7 +50,7 @@ class Timeline(Plot):
         """The axis moves in jumps, because one that creeps is hard to read and slow to paint."""
         now, span, dt = self.source.time, self.source.span, self.source.dt
         if self._cursor is not None:
-            return 0.0, span if span < math.inf else dt
+            return 0.0, span
         if now <= span:
             least = max(now, 10 * dt)
             jump = 10 ** math.floor(math.log10(least))

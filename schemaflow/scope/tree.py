@@ -88,15 +88,16 @@ class Tree(Dock):
             self.lines.scrollToItem(branch, QAbstractItemView.ScrollHint.PositionAtTop)
             self.raise_()
 
-    def _fill(self, *_: object) -> None:
+    def _fill(self, typed: str | None = None) -> None:
         words = self.search.text().lower().split()
         found = [e for e in self._entries.values() if all(w in e.name.lower() for w in words)]
-        expanded = {path for path, branch in self._branches.items() if branch.isExpanded()}
+        # An edit of the graph leaves branches as they were, and a new search does not.
+        expanded = {path for path, b in self._branches.items() if typed is None and b.isExpanded()}
         self.lines.blockSignals(True)
         self.items, self._branches = {}, {}
         self.lines.clear()
         for entry in found[:_MOST_LINES]:
-            owner, _dot, last = entry.name.rpartition(".")
+            owner, _, last = entry.name.rpartition(".")
             item = self.items[entry.name] = QTreeWidgetItem(self._branch(owner), [last])
             item.setData(NAME, _FULL_NAME, entry.name)
             item.setToolTip(NAME, ": ".join(filter(None, (entry.role, entry.about))))
@@ -106,7 +107,7 @@ class Tree(Dock):
                 item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
         self.lines.blockSignals(False)
         for path, branch in self._branches.items():
-            branch.setExpanded(bool(words) or len(found) < 30 or (path in expanded and not _))
+            branch.setExpanded(bool(words) or len(found) < 30 or path in expanded)
         more = len(found) - _MOST_LINES
         self.caption.setText(f"{more:,} more; search" if more > 0 else "" if found else "no match")
 

@@ -310,3 +310,28 @@ def test_add_refuses_what_it_cannot_show(sim, scope, port, style, words):
     with pytest.raises(sf.InputError, match=words):
         window.add(port, style)
     assert len(window.panels) == 1
+
+
+def test_a_pause_stops_devices(write, scope, click, live_until):
+    write(
+        "motor.py",
+        """
+        import schemaflow as sf
+
+        class Motor(sf.Block, compiled=False):
+            output = sf.Out()
+
+            def step(self, dt):
+                self.output = 1
+
+            def on_stop(self):
+                self.output = 0
+        """,
+    )
+    sim = sf.load(write("robot.yaml", "imports: [motor.py]\nblocks: {motor: {type: Motor}}"))
+    window = scope(sim)
+    for stop in (lambda: click(window.controls.run), window.close):
+        click(window.controls.run)
+        live_until(window, lambda: sim["motor.output"] == 1)
+        stop()
+        assert sim["motor.output"] == 0
