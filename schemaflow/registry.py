@@ -34,7 +34,8 @@ def installed() -> BlockTypes:
 def _offered(name: str) -> BlockTypes:
     """A module that is broken costs only its own blocks."""
     try:
-        target = pkgutil.resolve_name(name)
+        # Without a colon, a module that fails to import would be reported as a missing attribute.
+        target = pkgutil.resolve_name(name if ":" in name else f"{name}:")
     except Exception as error:
         warnings.warn(f"cannot load the blocks of {name}: {error}", stacklevel=2)
         return {}

@@ -102,13 +102,13 @@ def convert(value: Any, declared: Field) -> Any:
     if value is None or isinstance(value, list | dict | np.ndarray):
         raise InputError(f"expected text, got {brief(value)}")
     if declared.type is Path:
-        return existing_file(value)
+        return existing_file(value, declared.about)
     if declared.choices and value not in declared.choices and str(value) not in declared.choices:
         raise InputError(f"{brief(value)} is not a choice; {suggest(value, declared.choices)}")
     return value if isinstance(value, str) and not declared.choices else str(value)
 
 
-def existing_file(name: Any) -> Path:
+def existing_file(name: Any, expected: str = "") -> Path:
     """A file named in a graph, which is relative to the file that names it."""
     path = named_path(str(name), place_of(name, Place("")).folder)
     refuse_outside(path, name)
@@ -118,7 +118,9 @@ def existing_file(name: Any) -> Path:
         nearby = [entry.name for entry in path.parent.glob(f"*{path.suffix}")]
     except (OSError, ValueError, RuntimeError):
         nearby = []
-    raise InputError(f"no file {path}" + (f"; {suggest(path.name, nearby)}" if nearby else ""))
+    hints = [suggest(path.name, nearby)] if nearby else []
+    hints += [f"expected {expected}"] if expected else []
+    raise InputError("; ".join([f"no file {path}", *hints]))
 
 
 def _record(item: Any, declared: Param) -> dict[str, Any]:
