@@ -7,7 +7,7 @@ import numpy as np
 import schemaflow as sf
 from schemaflow.graph.schema import refuse_divergence
 
-from .functions import ACTIVATIONS, activate, copy, dot, fill, largest
+from .functions import ACTIVATIONS, activate, copy, dot, fill, largest, total
 
 
 class Leaky(sf.Block):
@@ -53,6 +53,14 @@ class KWinners(sf.Block):
             raise sf.ParamError("k", f"is more than the {size} cells; lower it, or give a `shape`")
 
     def step(self, dt: float) -> None:
+        if self.input.size >= 256 and _bisect(self.input, self.k, self.heap):
+            cut = self.heap[0]
+            for i in range(self.input.size):
+                self.output[i] = self.input[i] > cut
+        else:
+            self.select()
+
+    def select(self) -> None:
         heap = self.heap[: self.k]
         fill(self.output, 0.0)
         if not self.k:
@@ -68,6 +76,22 @@ class KWinners(sf.Block):
             if self.input[i] > heap[0] or (self.input[i] == heap[0] and ties > 0):
                 ties -= self.input[i] == heap[0]
                 self.output[i] = 1.0
+
+
+def _bisect(values: np.ndarray, k: int, cut: np.ndarray) -> bool:
+    """Try for a cut[0] that exactly k values exceed. Counting vectorises, and a heap does not."""
+    mean = total(values) / values.size
+    spread = math.sqrt(abs(dot(values, values) / values.size - mean * mean))
+    low, high = mean - 4 * spread, mean + 4 * spread
+    for _ in range(20):
+        cut[0] = (low + high) / 2
+        middle, above = cut[0], np.int32(0)
+        for i in range(values.size):
+            above = np.int32(above + (values[i] > middle))
+        if above == k:
+            return True
+        low, high = (float(middle), high) if above > k else (low, float(middle))
+    return False
 
 
 def _replace_least(heap: np.ndarray, value: float) -> None:

@@ -10,6 +10,7 @@ from ..errors import InputError, SchemaflowError
 # In the order of the help. Each is a function in the module of the same name.
 COMMANDS = (
     "run",
+    "export",
     "check",
     "draw",
     "blocks",

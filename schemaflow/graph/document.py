@@ -11,6 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from ..collector import collector_paused
@@ -60,7 +61,15 @@ def from_mapping(graph: Mapping[str, Any]) -> Document:
     """A graph given as Python data. Its places are paths of keys."""
     place = Place("graph", None, Path.cwd())
     tree = from_python(graph, place)
-    return Document(tree, place, to_yaml(tree))
+    return Document(tree, place, to_yaml(_outlined(tree)))
+
+
+def _outlined(value: Any) -> Any:
+    """Large arrays would take seconds to write out, so the text only describes them."""
+    if isinstance(value, dict):
+        return {key: _outlined(item) for key, item in value.items()}
+    is_large = isinstance(value, np.ndarray) and value.size > 1000
+    return f"an array of shape {list(value.shape)}" if is_large else value
 
 
 def from_python(value: Any, place: Place) -> Any:

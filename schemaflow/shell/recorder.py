@@ -72,6 +72,8 @@ class Recorder:
             scene = None
         traces = {name: self.trace(name) for name in [*ports, *ports_of(scene)]}
         writer = Writer(path, sim._graph, sim._seed, scene)
+        # A script can have set anything at any time, so a repeat may differ.
+        writer.steered_at = 0
         for name, trace in traces.items():
             writer.declare(trace.label, trace.values[:0], name in ports)
         for name, trace in traces.items():

@@ -84,7 +84,11 @@ class Session:
                 self.attend_windows()
 
         with self.progress("Running") as update:
-            yield between
+            try:
+                yield between
+            finally:
+                # Motors must not run on while the prompt waits.
+                sim._machine.stop()
 
     def advance(self, steps: int | None, until: str | None = None) -> None:
         """Take steps, without end if None, but stop once the port `until` is not zero."""

@@ -113,8 +113,9 @@ def test_leaky_activations(drive, name, function):
     assert_allclose(got, function(3 * (x - 0.5)), atol=1e-15)
 
 
-def test_k_winners_with_ties(drive):
-    x = RNG.integers(0, 40, 500).astype(float)
+@pytest.mark.parametrize("levels", [40, 10**6])
+def test_k_winners_with_and_without_ties(drive, levels):
+    x = RNG.integers(0, levels, 500).astype(float)
     for k in (0, 1, 77, 500):
         assert_array_equal(
             np.flatnonzero(drive("KWinners", input=x, k=k)[0]),
