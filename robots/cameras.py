@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.fields import FiniteOut
 
 from .balls import COLUMNS, cast
 
@@ -41,7 +42,7 @@ class FisheyeCamera(Lens):
 
     pose = sf.In(shape=3, kind="pose")
     balls = sf.In(shape=("count", COLUMNS))
-    output = sf.Out(shape=("rows", "columns", 3), dtype="float32", kind="image")
+    output = FiniteOut(shape=("rows", "columns", 3), dtype="float32", kind="image")
     height = sf.Param(0.05, unit="m", above=0, about="above the ground")
     sky = sf.Param([0.75, 0.8, 0.85], shape=3, at_least=0, at_most=1)
     ground = sf.Param([0.3, 0.36, 0.42], shape=3, at_least=0, at_most=1)

@@ -9,8 +9,10 @@ import math
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.fields import FiniteOut
 
-_NEVER = -1e30
+# The detector counts whole nanoseconds, which the engine need not search for NaN.
+_SECOND, _NEVER = 1e9, -(2**62)
 
 
 class EventCamera(sf.Block):
@@ -93,22 +95,20 @@ class BlinkDetector(sf.Block):
     """
 
     input = sf.In(shape=("capacity", 4), kind="events", about="x, y, polarity, time")
-    output = sf.Out(shape=("rows", "columns"), dtype="float32", kind="image", about="1 at a mark")
+    output = FiniteOut(
+        shape=("rows", "columns"), dtype="float32", kind="image", about="1 at a mark"
+    )
     detections = sf.State(dtype="int64", about="the events so far that have made or renewed a mark")
     polarity = sf.State(-1, shape=("rows", "columns"), dtype="int8")
     streak = sf.State(shape=("rows", "columns"), dtype="uint8", about="matches in a row")
-    changed = sf.State(shape=None, about="each pixel's last transition to dark, and to bright")
-    marks = sf.State(shape=None, about="rows of x, y, and when the mark ends")
-    places = sf.State(-1, shape=("rows", "columns"), dtype="int32", about="rows in `marks`")
+    changed = sf.State(_NEVER, shape=("rows", "columns", 2), dtype="int64", about="to off, to on")
+    marks = sf.State(shape=("rows * columns", 3), dtype="int64", about="rows of x, y, end")
+    places = sf.State(shape=("rows", "columns"), dtype="int32", about="rows in `marks`")
     marked = sf.State(dtype="int64", about="how many pixels are marked")
     frequency = sf.Param(86.0, unit="Hz", above=0)
     tolerance = sf.Param(0.0012, unit="s", above=0)
     matches = sf.Param(2, at_least=1, at_most=255)
-    hold = sf.Param(0.025, unit="s", above=0, below=math.inf)
-
-    def setup(self) -> None:
-        self.changed = np.full((*self.output.shape, 2), _NEVER)
-        self.marks = np.zeros((self.output.size, 3))
+    hold = sf.Param(0.025, unit="s", above=0, at_most=1e6)
 
     def step(self, dt: float) -> None:
         events, (rows, columns) = sf.received(self.input), self.output.shape
@@ -116,23 +116,30 @@ class BlinkDetector(sf.Block):
             if not (0 <= events[n, 0] < columns and 0 <= events[n, 1] < rows):
                 raise ValueError("an event lies outside `rows` and `columns`; give the sensor's")
             x, y, on = int(events[n, 0]), int(events[n, 1]), int(events[n, 2] > 0)
-            if on != self.polarity[y, x]:
-                self.transition(x, y, on, events[n, 3])
+            time = int(events[n, 3] * _SECOND)
+            if self.completes_streak(x, y, on, time):
+                self.mark(x, y, time)
         for place in range(self.marked - 1, -1, -1):
-            if self.marks[place, 2] < self.time:
+            if self.marks[place, 2] < self.time * _SECOND:
                 self.unmark(place)
 
-    def transition(self, x: int, y: int, on: int, time: float) -> None:
-        match = abs(time - self.changed[y, x, on] - 1 / self.frequency) <= self.tolerance
-        self.streak[y, x] = min(int(self.streak[y, x]) + 1, self.matches) if match else 0
-        self.polarity[y, x], self.changed[y, x, on] = on, time
-        if self.streak[y, x] == self.matches:
-            if self.places[y, x] < 0:
-                self.places[y, x], self.marked = self.marked, self.marked + 1
-            place = self.places[y, x]
-            self.marks[place, 0], self.marks[place, 1] = x, y
-            self.marks[place, 2] = time + self.hold
-            self.output[y, x], self.detections = 1.0, self.detections + 1
+    def completes_streak(self, x: int, y: int, on: int, time: int) -> bool:
+        # Polarities are as good as random, so arithmetic here is faster than branches.
+        turned, since = int(on != self.polarity[y, x]), time - int(self.changed[y, x, on])
+        match = int(abs(since - _SECOND / self.frequency) <= _SECOND * self.tolerance)
+        before = int(self.streak[y, x])
+        after = match * min(before + 1, self.matches)
+        self.polarity[y, x], self.streak[y, x] = on, before + turned * (after - before)
+        self.changed[y, x, on] += turned * since
+        return turned * after == self.matches
+
+    def mark(self, x: int, y: int, time: int) -> None:
+        if not self.output[y, x]:
+            self.places[y, x], self.marked = self.marked, self.marked + 1
+        place = self.places[y, x]
+        self.marks[place, 0], self.marks[place, 1] = x, y
+        self.marks[place, 2] = time + int(self.hold * _SECOND)
+        self.output[y, x], self.detections = 1.0, self.detections + 1
 
     def unmark(self, place: int) -> None:
         x, y = int(self.marks[place, 0]), int(self.marks[place, 1])
@@ -140,4 +147,4 @@ class BlinkDetector(sf.Block):
         for k in range(3):
             self.marks[place, k] = self.marks[self.marked, k]
         self.places[int(self.marks[place, 1]), int(self.marks[place, 0])] = place
-        self.places[y, x], self.output[y, x] = -1, 0.0
+        self.output[y, x] = 0.0

@@ -4,8 +4,7 @@ about: A robot lamprey hunts and flees in a pool, after Youssef et al. (2020).
 params:
   scenario:
     default: 1
-    at_least: 1
-    at_most: 7
+    choices: [1, 2, 3, 4, 5, 6, 7]
     about: approach, escape, prioritisation, arbitration, chase, flight, change of mind
   camera: {default: frames, choices: [frames, events]}
   mirror: {default: false, about: swaps left and right in the layout}
@@ -43,7 +42,8 @@ blocks:
   prey: {type: Encounter, label: 1}
   predator: {type: Encounter, label: 2}
   gaze: {type: Misalignment}
-  done: {type: Equations, inputs: [prey, wall], equations: output = prey <= 0.2 or wall}
+  arrived: {type: Convert, source: bool}
+  done: {type: Sum}
 
 wires:
   - world -> eyes.balls
@@ -66,8 +66,8 @@ wires:
   - world -> gaze.balls
   - prey.ball -> gaze.ball
   - prey.reached -> gaze.stop
-  - prey.nearest -> done.prey
-  - pool.touched -> done.wall
+  - prey.reached -> arrived -> done
+  - pool.touched -> done
 
 results:
   reached: prey.reached
