@@ -8,7 +8,7 @@ from ..figures import canvas
 from ..figures.arena import Arena
 from ..figures.diagram import diagram
 from ..figures.drawing import draw
-from ..figures.panels import draw_panel
+from ..figures.panels import draw_panel, is_picture
 from ..figures.plot import film
 from ..recording import open_run
 from ..recording.storage import replacing
@@ -16,7 +16,7 @@ from .folder import Folder
 from .running import Order, checked_graph
 from .tasks import Line
 
-MOST_BOXES = 150
+MOST_BOXES, MOST_FILMED = 150, 4
 
 
 def draw_diagram(line: Line, folder: Folder, order: Order, cache: Path) -> Path:
@@ -43,5 +43,8 @@ def draw_plot(line: Line, folder: Folder, recording: Path, port: str, path: Path
 
 
 def draw_film(line: Line, folder: Folder, recording: Path, path: Path) -> None:
+    """Only what moves is filmed: the page has the other plots, and pixels are slow to encode."""
     with open_run(recording) as run, replacing(path) as draft:
+        pictures = [name for name in run.shown if is_picture(run[name])]
+        run.shown = (pictures if pictures or run.scene else run.shown)[:MOST_FILMED]
         film(run, draft, lambda done, total: line.report(done / total))

@@ -38,10 +38,11 @@ class Offer(NamedTuple):
         return not self.name.endswith(GRAPHS)
 
     @property
-    def has_end(self) -> bool:
-        return self.document is not None and not {"duration", "until"}.isdisjoint(
-            self.document.tree
-        )
+    def is_part(self) -> bool:
+        """Whether it is shipped to go inside other graphs: it has ports, and shows nothing."""
+        sections = set(self.document.tree if self.document else ())
+        has_ports = not sections.isdisjoint(("inputs", "outputs"))
+        return self.is_shipped and has_ports and sections.isdisjoint(("results", "record"))
 
 
 @dataclass(frozen=True)

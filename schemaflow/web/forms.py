@@ -75,9 +75,12 @@ def _entry(name: str, param: GraphParam, default: str, is_replayed: bool) -> Ent
 
 
 def _hint(declared: Param) -> str:
-    unit = f" {declared.unit}" if declared.unit else ""
-    limits = ", ".join(f"{words} {limit:g}{unit}" for words, limit in declared.bounds.items())
-    return "; ".join(filter(None, [limits, unit and f"a bare number is in{unit}"]))
+    """The bounds, and the unit of a bare number."""
+    limits = [f"{words} {limit:g}" for words, limit in declared.bounds.items()]
+    if list(declared.bounds) == ["at least", "at most"]:
+        limits = ["{:g} to {:g}".format(*declared.bounds.values())]
+    words = ", ".join(limits)
+    return f"{words or 'in'} {declared.unit}" if declared.unit else words
 
 
 def as_text(value: Any) -> str:
@@ -98,12 +101,17 @@ def overrides(
     for name, text in ((name, text.strip()) for name, text in typed.items()):
         if name not in known:
             problems[""] = f"the graph has no param {brief(name)}; {suggest(name, known)}"
-        elif text not in ("", known[name].default):
+        elif text and not _is_default(folder, known[name], text):
             try:
                 result[name] = _accept(folder, known[name], text)
             except InputError as error:
                 problems[f"param.{name}"] = str(error)
     return result, problems
+
+
+def _is_default(folder: Folder, entry: Entry, text: str) -> bool:
+    """A default names a file beside the graph, and the folder may have a namesake."""
+    return text == entry.default and not (entry.kind in ("run", "file") and folder.holds(text))
 
 
 def _accept(folder: Folder, entry: Entry, text: str) -> Any:

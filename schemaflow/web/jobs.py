@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from ..errors import InputError, RunError, SchemaflowError
+from ..graph.confinement import refuse_outside
 from ..recording.storage import replacing
 from ..text import read_text
 from . import notes
@@ -60,8 +61,10 @@ class Jobs:
 
     def resume(self) -> None:
         """Take up the runs that were waiting when the last server stopped."""
-        for ticket in sorted(self._queue.glob("[!.]*.json"), key=lambda t: t.lstat().st_mtime_ns):
-            with suppress(InputError, ValueError, TypeError):
+        tickets = self._queue.glob("[!.]*.h5.json")
+        for ticket in sorted(tickets, key=lambda path: path.lstat().st_mtime_ns):
+            with self._folder.confined(), suppress(InputError, ValueError, TypeError):
+                refuse_outside(ticket, ticket.name)
                 self._start(Job(ticket.stem, Order(**json.loads(read_text(ticket)))))
 
     def add(self, order: Order, graph_name: str) -> Job:

@@ -15,11 +15,15 @@ class Changed(InputError):
 
 
 def read(folder: Folder, run: str) -> str:
-    name = f"{run}.txt"
     try:
-        return read_text(folder.root / name, 10**6).strip() if folder.holds(name) else ""
-    except InputError:
-        return f"({name} cannot be read as text)"
+        return _stored(folder, run)
+    except InputError as error:
+        return f"({error})"
+
+
+def _stored(folder: Folder, run: str) -> str:
+    name = f"{run}.txt"
+    return read_text(folder.root / name, 10**6).strip() if folder.holds(name) else ""
 
 
 def tidy(text: str) -> str:
@@ -30,7 +34,7 @@ def write(folder: Folder, run: str, text: str, before: str | None = None) -> Non
     """`before` is the note as the writer last saw it."""
     path = folder.root / f"{run}.txt"
     with _lock:
-        if before is not None and read(folder, run) not in (tidy(before), tidy(text)):
+        if before is not None and _stored(folder, run) not in (tidy(before), tidy(text)):
             raise Changed("someone else has changed this note; join theirs to yours and save again")
         if path.is_symlink():
             raise InputError(f"{path.name} is a link; make it an ordinary file")

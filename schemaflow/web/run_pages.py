@@ -1,6 +1,5 @@
 """Pages of stored runs: the list, one run, and several side by side."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +7,7 @@ from flask import Blueprint, redirect, render_template, request, send_file, url_
 from flask.typing import ResponseReturnValue
 
 from ..errors import InputError, SchemaflowError, brief
-from ..graph.document import from_text
-from . import forms, notes, runs, stages
+from . import notes, runs, stages
 from .folder import RECORDINGS, NotFound
 from .notebook import current
 from .running import Order
@@ -56,7 +54,6 @@ def _run_page(name: str, draft: str | None = None, problem: str = "") -> str:
     return render_template(
         "run.html",
         run=run,
-        params=_params(run),
         inputs=[text for text in run.settings.values() if _is_run(text)],
         stages=stages.fitting(folder, run.all_ports),
         draft=run.note if draft is None else draft,
@@ -76,13 +73,6 @@ def _path(name: str) -> Path:
 
 def _is_run(name: str) -> bool:
     return name.lower().endswith(RECORDINGS) and current().folder.holds(name)
-
-
-def _params(run: runs.Summary) -> dict[str, str]:
-    """What was set, on top of the defaults of the graph as it was then."""
-    with suppress(InputError):
-        return forms.defaults(from_text(run.text, run.graph)) | run.settings
-    return run.settings
 
 
 @pages.post("/note/<path:name>")
@@ -142,7 +132,7 @@ def compare() -> ResponseReturnValue:
     sections: dict[str, list[Any]] = {
         "Run": facts,
         "Results": [run.results for run in chosen],
-        "Params": [_params(run) for run in chosen],
+        "Params": [run.params for run in chosen],
     }
     tables = {
         title: {key: [c.get(key) for c in columns] for column in columns for key in column}

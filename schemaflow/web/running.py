@@ -62,12 +62,16 @@ def _steps(seconds: float, graph: Graph) -> int:
 
 def checked_graph(folder: Folder, order: Order) -> Graph:
     document = folder.graph(order.source)
-    settings, problems = forms.overrides(folder, forms.entries(folder, document), order.params)
+    entries = forms.entries(folder, document)
+    settings, problems = forms.overrides(folder, entries, order.params)
     try:
         graph = check(document, settings)
     except GraphError as error:
-        # A refused value may be the cause of the graph's other problems.
+        # A run that is missing, or a value refused, may be the cause of the other problems.
         blamed = _by_field(error, document, list(settings))
+        if "" in blamed and not problems:
+            unset = [e for e in entries if e.kind == "run" and e.name not in settings]
+            blamed = {f"param.{e.name}": "choose a stored run" for e in unset} or blamed
         problems = {k: v for k, v in blamed.items() if k or not problems} | problems
     if problems:
         raise FormError(problems)

@@ -1,6 +1,8 @@
 """The folder's recordings in summary. They are the only store: there is no database."""
 
+import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
@@ -8,11 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..expressions import NUMBER
 from ..graph import catalogue
+from ..graph.document import from_text
+from ..graph.values import unit_of
 from ..recording import open_run
 from ..recording.origin import Origin
 from ..recording.storage import reading
-from . import notes
+from . import forms, notes
 from .folder import MOST_FILES, RECORDINGS, Folder
 from .forms import as_text
 
@@ -21,7 +26,10 @@ MOST_CHARACTERS = 200
 
 @dataclass(frozen=True)
 class Summary:
-    """`source` is the graph's name in the notebook, if it has one, and `text` the graph as run."""
+    """`source` is the graph's name in the notebook, if it has one, and `text` the graph as run.
+
+    `settings` are what was set, and `params` are those on top of the defaults of that text.
+    """
 
     name: str
     graph: str
@@ -35,6 +43,7 @@ class Summary:
     time: float
     seed: int
     settings: dict[str, str]
+    params: dict[str, str]
     results: dict[str, str]
     ports: list[str]
     all_ports: list[str]
@@ -43,13 +52,14 @@ class Summary:
 
     def matches(self, query: str) -> bool:
         """Each word must occur. `name=value` must be the value, or its number, in full."""
-        values = self.settings | self.results | {"seed": str(self.seed)}
+        values = self.params | self.results | {"seed": str(self.seed)}
         pairs = {
             f"{name}={form}".casefold()
             for name, value in values.items()
             for form in (value.replace(" ", ""), value.partition(" ")[0])
         }
-        facts = [self.name, self.graph, self.when, self.outcome, self.note, *pairs]
+        facts = [self.name, self.graph, self.when, self.outcome, self.note]
+        facts += [f"{name}={value}" for name, value in (self.settings | self.results).items()]
         text = "\n".join(facts).casefold()
         return all(
             word in pairs or word in self.note.casefold() if "=" in word[:-1] else word in text
@@ -80,6 +90,11 @@ def _read(folder: Folder, name: str, nanoseconds: int, size: int) -> Summary:
     stamp = nanoseconds / 1e9
     with open_run(path := folder.root / name) as run, reading(path):
         source = _source(folder, Origin.read(run._file, path))
+        defaults = _defaults(run.graph)
+        settings = {
+            key: _setting(folder, path, value, defaults.get(key, ""))
+            for key, value in run.overrides.items()
+        }
         return Summary(
             name=name,
             graph=source or run.name,
@@ -92,7 +107,8 @@ def _read(folder: Folder, name: str, nanoseconds: int, size: int) -> Summary:
             steps=run.steps,
             time=run.steps * run.dt,
             seed=run.seed,
-            settings={key: _setting(folder, path, value) for key, value in run.overrides.items()},
+            settings=settings,
+            params=defaults | settings,
             results={key: _result(value) for key, value in run.results.items()},
             ports=run.shown,
             all_ports=list(run),
@@ -112,9 +128,17 @@ def _inside(folder: Folder, path: Path) -> str | None:
     return name if name and folder.holds(name) else None
 
 
-def _setting(folder: Folder, recording: Path, value: Any) -> str:
-    """A file is named from the notebook's folder, though the run may have begun in another."""
+def _defaults(graph: str) -> dict[str, str]:
+    with suppress(InputError):
+        return forms.defaults(from_text(graph, "graph"))
+    return {}
+
+
+def _setting(folder: Folder, recording: Path, value: Any, default: str) -> str:
+    """A bare number gets its unit, and a file is named from the notebook's folder."""
     text = as_text(value)
+    if re.fullmatch(f"-?{NUMBER}", text) and (unit := unit_of(default)):
+        return f"{text} {unit}"
     return _inside(folder, recording.parent / text) or text
 
 

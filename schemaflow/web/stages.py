@@ -20,7 +20,7 @@ def fitting(folder: Folder, ports: Collection[str]) -> list[tuple[Offer, str]]:
         return [
             (offer, param)
             for offer in folder.graphs()
-            if offer.document and (offer.has_end or not offer.is_shipped)
+            if offer.document and not offer.is_part
             for param, needs in replayed(offer.document).items()
             if needs.issubset(ports)
         ]
