@@ -8,9 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
-from .marks import Bounds, bounds_around, outlines, row_at
-
-__all__ = ["Arena", "outlines", "row_at"]
+from .marks import Bounds, bounds_around, outlines
 
 
 class Arena:

@@ -253,6 +253,9 @@ class Live(Source):
         return self._steps_left() <= 0 or bool(until and access.read(self.sim._machine, until))
 
     def _tell_results(self) -> None:
+        if self._last_step is not None:
+            self.note = "Paused."
+            return
         numbers = {k: v for k, v in self.sim.results.items() if isinstance(v, int | float)}
         self.note = "   ".join(["Finished.", *(f"{k}: {v:.4g}" for k, v in numbers.items())])
 

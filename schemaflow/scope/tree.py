@@ -52,7 +52,7 @@ class Tree(Dock):
         self.search = QLineEdit(placeholderText="Search; Enter plots", clearButtonEnabled=True)
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(self._plot_first)
-        self.lines = QTreeWidget(columnCount=2)
+        self.lines = QTreeWidget(columnCount=2 if isinstance(source, Live) else 1)
         self.lines.setHeaderHidden(True)
         self.lines.setUniformRowHeights(True)
         self.lines.setIndentation(14)

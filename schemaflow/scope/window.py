@@ -5,12 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QMainWindow
 
 from ..errors import InputError, RunError, SchemaflowError
 from ..graph.model import View
 from ..graph.views import PANELS, refuse_bad_style
+from ..simulation.pacing import whole_steps_only
 from . import docking, theme
 from .controls import Controls
 from .live import Live
@@ -88,8 +90,10 @@ class Window(QMainWindow):
     def process_events(self) -> None:
         """Let the window live for a moment. It may be called during a run, from `between=`."""
         if self.is_open:
-            QApplication.processEvents()
-            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            # Ctrl-C waits until the end, because Qt would swallow the exception.
+            with whole_steps_only(np.array(0.0)):
+                QApplication.processEvents()
+                QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def wait(self) -> None:
         """Return when the window is closed. Ctrl-C in the terminal closes it."""

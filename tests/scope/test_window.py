@@ -1,5 +1,7 @@
 """The window, worked by clicks and keys."""
 
+import signal
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
@@ -335,3 +337,14 @@ def test_a_pause_stops_devices(write, scope, click, live_until):
         live_until(window, lambda: sim["motor.output"] == 1)
         stop()
         assert sim["motor.output"] == 0
+
+
+def test_ctrl_c_reaches_the_caller(sim, scope):
+    window = scope(sim)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        QTimer.singleShot(0, lambda: signal.raise_signal(signal.SIGINT))
+        with pytest.raises(KeyboardInterrupt):
+            window.process_events()
+    finally:
+        signal.signal(signal.SIGINT, usual)
