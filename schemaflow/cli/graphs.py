@@ -6,7 +6,10 @@ def graphs() -> None:
     from ..graph.catalogue import read, shipped
     from ..graph.document import Text
 
-    paths = shipped()
-    for name, path in paths.items():
-        about = " ".join(read(path).tree.get(Text("about"), "").split())
-        print(f"{name:{max(map(len, paths))}}  {about}")
+    trees = {name: read(path).tree for name, path in shipped().items()}
+    width = max(map(len, trees))
+    for title, runs_alone in (("To run:", True), ("\nParts, to use as subgraphs:", False)):
+        print(title)
+        for name, tree in trees.items():
+            if ("duration" in tree or "until" in tree) == runs_alone:
+                print(f"  {name:{width}}  {' '.join(tree.get(Text('about'), '').split())}")
