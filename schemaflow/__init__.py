@@ -17,12 +17,15 @@ if TYPE_CHECKING:
     from .fields import Out as Out
     from .fields import Param as Param
     from .fields import State as State
+    from .gym import gym_env as gym_env
     from .recording import open_run as open_run
     from .scene import Mark as Mark
     from .scene import Scene as Scene
     from .simulation import Simulation as Simulation
     from .simulation import load as load
     from .simulation import resume as resume
+    from .sweeps.fitting import fit as fit
+    from .sweeps.sweeping import sweep as sweep
 
 # Names load on first use, so that `schemaflow --help` does not wait for numpy.
 _HOMES = {
@@ -41,10 +44,13 @@ _HOMES = {
     "State": "fields",
     "any_order": "block",
     "emit": "events",
+    "fit": "sweeps.fitting",
+    "gym_env": "gym",
     "load": "simulation",
     "open_run": "recording",
     "received": "events",
     "resume": "simulation",
+    "sweep": "sweeps.sweeping",
     "testing": "testing",
 }
 __all__ = list(_HOMES)

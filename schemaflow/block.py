@@ -13,7 +13,7 @@ from .fields import Clock, Field, In, Out, Param, State
 from .scene import Scene
 
 # In a graph these keys speak of the block, so no field can have their names.
-RESERVED = ("type", "graph", "every", "schema", "shape", "dtype")
+RESERVED = ("type", "graph", "every", "schema", "lesioned", "shape", "dtype")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

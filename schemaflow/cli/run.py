@@ -1,6 +1,7 @@
 """`schemaflow run`."""
 
 import json
+import shlex
 import sys
 import tempfile
 from contextlib import ExitStack, redirect_stdout
@@ -10,17 +11,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
-from .options import Debug, GraphName, Seed, Settings, overrides, refuse_bad_output
+from .export import export
+from .long_runs import INTERRUPTED, Checkpoints, kill_as_interrupt, resumed
+from .options import Debug, Seed, Settings, overrides, refuse_bad_output
 from .terminal import compile_notice, progress
 
 if TYPE_CHECKING:
     from ..simulation import Simulation
 
-INTERRUPTED = 130
-
 
 def run(
-    graph: GraphName,
+    graph: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="GRAPH",
+            help="A YAML file, a shipped graph such as frog/detour, or a recording to repeat.",
+        ),
+    ] = None,
     length: Annotated[
         str | None, typer.Option("--for", metavar="TIME", help="Run for this long, as in 2s.")
     ] = None,
@@ -34,7 +41,8 @@ def run(
         typer.Option(metavar="PORT", help="Keep this port, in place of the graph's."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Stream a recording to HDF5.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Stream a recording to .h5, or write .csv or .npz."),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save a picture of the run.")
@@ -45,37 +53,94 @@ def run(
     as_json: Annotated[
         bool, typer.Option("--json", help="Print one JSON object and nothing else.")
     ] = False,
+    checkpoint: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the state here when the run stops.")
+    ] = None,
+    checkpoint_every: Annotated[
+        str | None,
+        typer.Option(
+            metavar="TIME", help="And at this simulated interval; by default to NAME.checkpoint.h5."
+        ),
+    ] = None,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Go on from a checkpoint.")
+    ] = None,
+    realtime: Annotated[
+        bool, typer.Option("--realtime", help="Keep pace with the clock; report missed deadlines.")
+    ] = False,
     debug: Debug = False,
 ) -> None:
     """Run a graph to its `until` or `duration`, and print its results."""
-    from ..simulation import load
-
     if length is not None and steps is not None:
         raise InputError("give --for or --steps, not both")
-    _check_outputs(out, plot, video)
     with ExitStack() as stack:
         # What users' blocks print must not get into the JSON.
         stack.enter_context(redirect_stdout(sys.stderr if as_json else sys.stdout))
+        _check_outputs(out, plot, video, checkpoint, resume)
         with compile_notice():
-            sim = load(graph, seed=seed, params=overrides(settings), debug=debug)
-        if out is None and (plot or video):
+            sim = _simulation(graph, resume, seed, overrides(settings), debug)
+        if checkpoint_every and not checkpoint:
+            checkpoint = resume or Path(f"{sim._graph.name}.checkpoint.h5")
+            print(f"checkpoints go to {checkpoint}", file=sys.stderr)
+        checkpoints = Checkpoints(sim, checkpoint, checkpoint_every)
+        table = out if out and out.suffix.lower() in (".csv", ".npz") else None
+        if table or (out is None and (plot or video)):
             out = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "run.h5"
         _final_values(sim, record)
+        interrupted = False
         try:
-            with ExitStack() as recording:
+            with kill_as_interrupt(), ExitStack() as recording:
                 if out:
                     recording.enter_context(sim.recording(out, record or None))
-                _run_with_progress(sim, length, steps)
+                    _check_width(sim, table)
+                _run_with_progress(sim, length, steps, realtime, checkpoints)
         except KeyboardInterrupt:
+            interrupted = True
             print(f"interrupted at {sim.time:g} s, after {sim.steps:,} steps", file=sys.stderr)
-            raise typer.Exit(INTERRUPTED) from None
+        finally:
+            if table and out and out.exists():
+                export(out, table)
+        # A second Ctrl-C cuts a step short, and that state is not worth the last checkpoint.
+        if not sim._machine.broke_off:
+            checkpoints.save()
+        if interrupted:
+            _advise(sim, checkpoint, realtime)
+            raise typer.Exit(INTERRUPTED)
         if out and (plot or video):
             _save_pictures(out, plot, video)
-    _report(sim, {} if out else _final_values(sim, record), as_json)
+    _report(sim, {} if out else _final_values(sim, record), as_json, realtime)
 
 
-def _check_outputs(out: Path | None, plot: Path | None, video: Path | None) -> None:
-    refuse_bad_output(out, (".h5", ".hdf5"))
+def _simulation(
+    graph: str | None, resume: Path | None, seed: int | None, settings: dict[str, Any], debug: bool
+) -> "Simulation":
+    from ..simulation import load
+
+    if resume is not None:
+        if seed is not None:
+            raise InputError("a resumed run goes on with its own noise; leave out --seed")
+        return resumed(resume, graph, settings, debug)
+    if graph is None:
+        raise InputError("give a GRAPH, as in `schemaflow run frog/detour`, or --resume FILE")
+    return load(graph, seed=seed, params=settings, debug=debug)
+
+
+def _check_outputs(
+    out: Path | None,
+    plot: Path | None,
+    video: Path | None,
+    checkpoint: Path | None,
+    resume: Path | None,
+) -> None:
+    from ..recording.export import EXPORTS
+    from ..recording.storage import SUFFIXES
+
+    refuse_bad_output(out, SUFFIXES + EXPORTS)
+    refuse_bad_output(checkpoint, SUFFIXES)
+    if out and checkpoint and out.resolve() == checkpoint.resolve():
+        raise InputError(f"--out and --checkpoint both name {out}; give each a file of its own")
+    if out and resume and out.exists():
+        raise InputError(f"{out} exists, and a resumed run records only its own part; rename one")
     if plot or video:
         from ..figures.canvas import PICTURES
         from ..figures.plot import CODECS
@@ -84,17 +149,41 @@ def _check_outputs(out: Path | None, plot: Path | None, video: Path | None) -> N
         refuse_bad_output(video, CODECS)
 
 
+def _check_width(sim: "Simulation", table: Path | None) -> None:
+    from ..recording.export import refuse_too_wide
+
+    if table and table.suffix.lower() == ".csv":
+        ports = sim._writers[-1].ports.items()
+        refuse_too_wide(table, {name: rows.shape[1:] for name, (_, rows, shown) in ports if shown})
+
+
 def _final_values(sim: "Simulation", ports: list[str] | None) -> dict[str, Any]:
     return {port: sim[port] for port in ports or []}
 
 
-def _run_with_progress(sim: "Simulation", length: str | None, steps: int | None) -> None:
-    total = sim._steps_for(length) if steps is None else steps
+def _run_with_progress(
+    sim: "Simulation", length: str | None, steps: int | None, realtime: bool, saves: Checkpoints
+) -> None:
+    start, total = sim.steps, sim._steps_for(length) if steps is None else steps
+    if total is not None and (length is not None or steps is not None):
+        # Kept in checkpoints, so that a resumed run knows how far to go.
+        sim._end = start + total
+    if total == 0 or sim._is_over():
+        return
     with progress("Running") as update:
-        if steps is None:
-            sim.run(length, between=lambda: update(sim.steps, total))
-        else:
-            sim.step(steps, between=lambda: update(sim.steps, total))
+
+        def between() -> None:
+            update(sim.steps - start, total)
+            saves.save_if_due()
+
+        sim.run(between=between, realtime=realtime)
+
+
+def _advise(sim: "Simulation", checkpoint: Path | None, realtime: bool) -> None:
+    if realtime:
+        print(f"real time: {sim.deadlines}", file=sys.stderr)
+    if checkpoint and checkpoint.exists():
+        print(f"to go on: schemaflow run --resume {shlex.quote(str(checkpoint))}", file=sys.stderr)
 
 
 def _save_pictures(recording: Path, picture: Path | None, video: Path | None) -> None:
@@ -110,17 +199,20 @@ def _save_pictures(recording: Path, picture: Path | None, video: Path | None) ->
                 film(stored, video, update)
 
 
-def _report(sim: "Simulation", ports: dict[str, Any], as_json: bool) -> None:
+def _report(sim: "Simulation", ports: dict[str, Any], as_json: bool, realtime: bool) -> None:
     import numpy as np
 
     from ..graph.document import to_plain
 
     if as_json:
         report = {"results": sim.results, "time": round(sim.time, 12), "steps": sim.steps}
+        report |= {"deadlines": sim.deadlines._asdict()} if realtime else {}
         # JSON has no infinity, so that becomes null.
         print(json.dumps(json.loads(json.dumps(to_plain(report)), parse_constant=lambda _: None)))
         return
     print(f"ran {sim.time:g} s in {sim.steps:,} steps")
+    if realtime:
+        print(f"real time: {sim.deadlines}")
     for name, value in (sim.results | ports).items():
         if isinstance(value, np.ndarray):
             value = np.array2string(value, 100, 4, threshold=100, prefix=f"{name}: ")

@@ -1,5 +1,6 @@
 """A node brought to life: its block and its buffers."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -76,7 +77,9 @@ class Instance:
         self.buffers[name] = view = buffer
         if isinstance(field, Param) and field.shape and not buffer.ndim:
             shape = self.node.shape_of(name) or ()
-            view = np.broadcast_to(buffer, (int(np.prod(shape)),) if field.any_rank else shape)
+            shape = (math.prod(shape),) if field.any_rank else shape
+            view = np.ndarray(shape, buffer.dtype, buffer, strides=(0,) * len(shape))
+            view.flags.writeable = False
         elif field.any_rank or not field.writable:
             view = buffer.reshape(-1 if field.any_rank else buffer.shape)
             view.flags.writeable = field.writable

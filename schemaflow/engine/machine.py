@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..block import Block, describe_failure, random_stream
+from ..collector import collector_paused
 from ..errors import InputError, Problems, RunError
 from ..fields import Out, State
 from ..graph import lookup
@@ -32,6 +33,7 @@ Maker = Callable[[Node, Callable[[], Instance]], Instance]
 class Machine:
     """Instances, wires and the table. An edit or a reset makes a new machine from the old one."""
 
+    @collector_paused()
     def __init__(
         self,
         graph: Graph,
@@ -44,6 +46,8 @@ class Machine:
         self.graph, self.seed, self.debug = graph, seed, debug
         self.clock = clock or Clock(graph.dt)
         self.taps: list[Tap] = []
+        # Whether the last step failed part of the way through.
+        self.broke_off = False
         self.instances: dict[str, Instance] = {}
         forget_users_code()
         memory, problems = Memory(), Problems()
@@ -196,6 +200,7 @@ class Machine:
         # Those who watch a simulation know a reset by its new machine and clock.
         machine = copy(self)
         machine.graph, machine.seed, machine.clock = graph, seeds[0], copy(self.clock)
+        machine.broke_off = False
         if self.taps:
             machine.set_taps([tap for tap in self.taps if machine._re_aim(tap)])
         return machine
@@ -234,9 +239,11 @@ class Machine:
         for tap in self.taps:
             steps = min(steps, tap.room())
         flag = None if until is None else until.pick(self.buffer(until))
+        self.broke_off = False
         try:
             self.table.run(steps, flag)
         except RowFailure as failure:
+            self.broke_off = True
             raise _explain(
                 failure.owner, failure.error, f"at {self.clock.now:g} s"
             ) from failure.error

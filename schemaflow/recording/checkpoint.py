@@ -11,7 +11,7 @@ import numpy as np
 from ..engine.snapshot import Snapshot
 from ..errors import InputError
 from .origin import Origin
-from .storage import CHECKPOINT, VERSIONS, open_stored, reading, replacing
+from .storage import CHECKPOINT, VERSIONS, open_stored, reading, refuse_newer, replacing
 
 # HDF5 leaves these first bytes to its user. They hold a digest of all the rest.
 _HEAD_BYTES = 512
@@ -46,13 +46,30 @@ def write_checkpoint(path: Path, checkpoint: Checkpoint, **attributes: Any) -> N
 
 
 def read_checkpoint(path: str | os.PathLike[str]) -> Checkpoint:
+    # HDF5 can hang on a damaged file, so the digest comes first.
+    was_checked = _check_digest(Path(path))
     with open_stored(path, CHECKPOINT) as file, reading(path):
-        with Path(path).open("rb") as raw:
-            if raw.read(_HEAD_BYTES) != _head(hashlib.sha256(raw.read()).hexdigest()):
-                raise InputError(f"{path} is damaged: its content is not what was saved")
+        if not was_checked:
+            raise InputError(f"{path} is damaged: it has lost its digest")
         origin, seed = Origin.read(file, Path(path)), int(file.attrs["seed"])
         end, learned_only = int(file.attrs["end"]), bool(file.attrs["learned_only"])
         return Checkpoint(origin, seed, read_snapshot(file), end, learned_only)
+
+
+def _check_digest(path: Path) -> bool:
+    """False if the file has none."""
+    import h5py
+
+    if not path.is_file():
+        return False
+    with reading(path), path.open("rb") as raw:
+        if not (head := raw.read(_HEAD_BYTES)).startswith(CHECKPOINT.encode()):
+            return False
+        if head != _head(hashlib.file_digest(raw, "sha256").hexdigest()):
+            with h5py.File(path, "r") as file:
+                refuse_newer(path, file.attrs["version"], CHECKPOINT)
+            raise InputError(f"{path} is damaged: its content is not what was saved")
+    return True
 
 
 def _head(digest: str) -> bytes:

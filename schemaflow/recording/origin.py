@@ -54,7 +54,7 @@ class Origin:
             arrays,
             {relative(path, folder): text for path, text in graph.files.items()},
             {relative(path, folder): digest(path) for path in sorted(files_of(graph))},
-            document.path and document.path.name,
+            document.path.name if document.path else None,
             shipped.get(document.path) if document.path else None,
             [folder.as_posix()],
         )

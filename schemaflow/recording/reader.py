@@ -1,9 +1,9 @@
 """Opens a recording. That reads data only, and runs no code."""
 
+import importlib
 import json
 import logging
 import os
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -17,7 +17,7 @@ from ..errors import InputError, suggest
 from .checkpoint import read_snapshot
 from .export import export
 from .origin import Origin
-from .storage import RECORDING, open_stored, reading
+from .storage import RECORDING, checksum, open_stored, reading
 from .trace import Label
 
 
@@ -49,19 +49,19 @@ class StoredTrace:
     def _whole(self, key: str) -> np.ndarray:
         with self._reading():
             data = np.asarray(self._group[key][: self.shape[0]])
-        self._verify(key, zlib.crc32(data))
+        self._verify(key, checksum(data))
         return data
 
     def _parts(self, rows: int) -> Iterator[np.ndarray]:
-        checksum = 0
+        crc = 0
         for start in range(0, self.shape[0], rows):
             part = self[start : min(start + rows, self.shape[0])]
-            checksum = zlib.crc32(part, checksum)
+            crc = checksum(part, crc)
             yield part
-        self._verify("values", checksum)
+        self._verify("values", crc)
 
-    def _verify(self, key: str, checksum: int) -> None:
-        if self._group[key].attrs.get("crc32", checksum) != checksum:
+    def _verify(self, key: str, crc: int) -> None:
+        if self._group[key].attrs.get("crc32", crc) != crc:
             raise InputError(f"{self._path} is damaged: {self.label.name} is not what was written")
 
     @contextmanager
@@ -117,6 +117,10 @@ class Run(Mapping[str, StoredTrace]):
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _repr_png_(self) -> Any:
+        # By name, because figures are clients of this class.
+        return importlib.import_module("schemaflow.figures.notebook").plot_png(self)
 
     def __repr__(self) -> str:
         return f"<Run of {self.name}: {self.steps} steps; {', '.join(self)}>"

@@ -1,10 +1,13 @@
 """What recordings and checkpoints share: safe writing, and opening with clear errors."""
 
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from ..errors import InputError, RunError
 
@@ -50,7 +53,7 @@ def reading(path: str | os.PathLike[str]) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, LookupError, ValueError, TypeError, RuntimeError, AttributeError) as error:
+    except Exception as error:
         raise InputError(f"{path} is damaged, in use, or not a schemaflow file: {error}") from None
 
 
@@ -64,6 +67,7 @@ def open_stored(path: str | os.PathLike[str], *formats: str) -> Any:
         file = h5py.File(path, "r")
         try:
             _refuse_unreadable(path, file.attrs, formats)
+            _refuse_links(path, file)
         except BaseException:
             file.close()
             raise
@@ -80,8 +84,28 @@ def _refuse_unreadable(path: object, attributes: Any, formats: tuple[str, ...]) 
             CHECKPOINT: f"to go on from it, use `schemaflow run --resume {path}` or sf.resume",
         }
         raise InputError(f"{path} is a {found}, not a {formats[0].split()[1]}; {cure[found]}")
-    if attributes["version"] > VERSIONS[found]:
+    refuse_newer(path, attributes["version"], found)
+
+
+def refuse_newer(path: object, version: int, kind: str) -> None:
+    if version > VERSIONS[kind]:
         raise InputError(
-            f"{path} has format version {attributes['version']}, and this schemaflow reads "
-            f"up to {VERSIONS[found]}; it is from a newer schemaflow, so upgrade"
+            f"{path} has format version {version}, and this schemaflow reads "
+            f"up to {VERSIONS[kind]}; it is from a newer schemaflow, so upgrade"
         )
+
+
+def _refuse_links(path: object, file: Any) -> None:
+    """HDF5 can draw data from other files, which a stored run has no business to read."""
+    import h5py
+
+    links: list[tuple[str, Any]] = []
+    file.visititems_links(lambda name, link: links.append((name, link)))
+    for name, link in links:
+        item = file[name] if isinstance(link, h5py.HardLink) else None
+        if item is None or (isinstance(item, h5py.Dataset) and (item.external or item.is_virtual)):
+            raise InputError(f"{path} is not self-contained: its {name} is a link to elsewhere")
+
+
+def checksum(rows: np.ndarray, so_far: int = 0) -> int:
+    return zlib.crc32(np.ravel(rows).data, so_far)

@@ -1,7 +1,7 @@
 """The history of one port."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,9 @@ class Trace:
     @property
     def values(self) -> np.ndarray:
         return self._joined(self._rows)
+
+    def __getitem__(self, rows: Any) -> np.ndarray:
+        return np.asarray(self.values[rows])
 
     def _joined(self, parts: list[np.ndarray]) -> np.ndarray:
         self._catch_up()

@@ -14,7 +14,7 @@ from ..units import Quantity, unit
 
 
 def encode(value: Any, folder: Path, arrays: list[np.ndarray]) -> Any:
-    """Arrays are added to `arrays`. A file's name keeps its folder, as seen from `folder`."""
+    """Arrays are added to `arrays`. A file is named as it is seen from `folder`."""
     if isinstance(value, dict):
         items = {str(key): encode(item, folder, arrays) for key, item in value.items()}
         return {"$mapping": list(items.items())} if any(k[:1] == "$" for k in items) else items
@@ -27,8 +27,9 @@ def encode(value: Any, folder: Path, arrays: list[np.ndarray]) -> Any:
         return {"$type": [value.__module__, value.__qualname__]}
     if isinstance(value, Quantity):
         return {"$quantity": [value.value, str(value.unit)]}
-    if isinstance(value, Text) and value.place.folder != folder and names_file(value):
-        return {"$file": [str(value), relative(value.place.folder, folder)]}
+    is_file = names_file(value) and Path(value).suffix and not Path(value).is_absolute()
+    if is_file and value.place.folder != folder:
+        return relative((value.place.folder / value).resolve(), folder)
     return to_plain(value)
 
 
@@ -45,8 +46,6 @@ def decode(value: Any, place: Place, arrays: list[np.ndarray], types: bool = Tru
             return _defined(module, name) if types else name
         case {"$quantity": [number, written]}:
             return Quantity(number, unit(written))
-        case {"$file": [name, folder]}:
-            return placed(name, place._replace(folder=(place.folder / folder).resolve()))
         case dict():
             items = value.get("$mapping", value.items())
             return {placed(key, place): decode(item, place, arrays, types) for key, item in items}

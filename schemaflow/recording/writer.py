@@ -2,7 +2,6 @@
 
 import json
 import os
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +16,7 @@ from ..graph.model import Graph
 from .checkpoint import write_snapshot
 from .origin import Origin
 from .staged import StagedFile
-from .storage import RECORDING, VERSIONS, refuse_unwritable, replacing
+from .storage import RECORDING, VERSIONS, checksum, refuse_unwritable, replacing
 from .trace import Label
 
 __all__ = ["Writer", "refuse_unwritable"]
@@ -62,7 +61,7 @@ class Writer:
                 data = np.ascontiguousarray(data, dataset.dtype)
                 dataset.resize(len(dataset) + len(data), axis=0)
                 dataset[len(dataset) - len(data) :] = data
-                self.checksums[dataset.name] = zlib.crc32(data, self.checksums.get(dataset.name, 0))
+                self.checksums[dataset.name] = checksum(data, self.checksums.get(dataset.name, 0))
             if len(self.staged.tail) > _MOST_STAGED_BYTES:
                 self._commit()
 
@@ -80,8 +79,8 @@ class Writer:
             self._note_progress(file, steps)
             file.attrs["outcome"] = outcome
             file["results"] = json.dumps(to_plain(results))
-            for name, checksum in self.checksums.items():
-                file[name].attrs["crc32"] = checksum
+            for name, crc in self.checksums.items():
+                file[name].attrs["crc32"] = crc
             file.close()
             self.staged.commit()
             os.fsync(self.staged.file.fileno())

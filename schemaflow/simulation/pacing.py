@@ -30,6 +30,16 @@ class Pace:
             self.steps = max(1, min(int(fitting), 8 * self.steps))
 
 
+class FixedPace(Pace):
+    """Chunks that do not depend on the machine, and so neither does the moment of any error."""
+
+    def __init__(self) -> None:
+        self.steps = 4096
+
+    def end(self, taken: int) -> None:
+        pass
+
+
 class Deadlines(NamedTuple):
     """Of the `steps` in the last real-time run, `missed` ended late, by `worst` seconds at most."""
 

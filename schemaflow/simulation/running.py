@@ -10,7 +10,7 @@ from ..fields import Param
 from ..graph.check import condition
 from ..graph.model import Graph, Port
 from ..graph.values import DURATION, convert
-from .access import about
+from .access import about, read
 from .pacing import Deadlines, Pace, RealTime, whole_steps_only
 
 Between = Callable[[], object] | None
@@ -91,10 +91,15 @@ class Running:
     def _has_end(self) -> bool:
         return self._end is not None and self._end > self.steps
 
+    def _is_over(self) -> bool:
+        """Whether a run has come to the graph's `until`, and was not told to go further."""
+        until = None if self._has_end() or not self.steps else self._graph.until
+        return until is not None and bool(read(self._machine, until))
+
     def _steps_for(self, seconds: float | str | None) -> int | None:
         """The steps in `seconds`, or else those left of the run, if its length is known."""
         if seconds is None and self._end is not None and self._has_end():
-            return self._end - self.steps
+            return min(self._end - self.steps, _FOREVER)
         with about("time to run"):
             length = self._graph.duration if seconds is None else convert(seconds, DURATION)
         if length is None:

@@ -85,6 +85,10 @@ class Simulation(Editing, Storing):
     def __repr__(self) -> str:
         return f"<Simulation of {self._graph.name} at {self.time:g} s>"
 
+    def _repr_svg_(self) -> Any:
+        # By name, because figures are clients of this class.
+        return importlib.import_module("schemaflow.figures.notebook").diagram_svg(self._graph)
+
     def __getitem__(self, name: str) -> Any:
         if self._graph_param(name) is not None:
             value = self._graph.names.params[name].value
@@ -160,6 +164,7 @@ class Simulation(Editing, Storing):
 
     def _restart(self, graph: Graph, seed: int, keep_learned: bool = False) -> None:
         self._machine, self._seed = self._machine.restarted(keep_learned, seed, graph), seed
+        self._end = None
         self._note_change()
         for trace in self._traces:
             trace._clear()

@@ -68,7 +68,9 @@ class Storing(Running):
                 raise InputError(f"cannot save {path}: no block of this graph has learned state")
             snapshot = Snapshot(snapshot.steps, snapshot.setup_seed, learned=snapshot.learned)
         origin = Origin.of(self._graph)
-        checkpoint = Checkpoint(origin, self._seed, snapshot, self._end or 0, learned_only)
+        checkpoint = Checkpoint(
+            origin, self._seed, snapshot, min(self._end or 0, 2**62), learned_only
+        )
         write_checkpoint(Path(path), checkpoint, name=self._graph.name, dt=self.dt)
 
     def load_learned(

@@ -1,0 +1,72 @@
+"""What lets long work be stopped and taken up again."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from ..simulation import Simulation
+
+INTERRUPTED = 130
+
+
+@contextmanager
+def kill_as_interrupt() -> Iterator[None]:
+    """Let a plain `kill`, as job schedulers send it, end the work as tidily as Ctrl-C does."""
+
+    def interrupt(number: int, frame: object) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, None)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+class Checkpoints:
+    """Saves a run to one file, at every multiple of a time and when the run stops."""
+
+    def __init__(self, sim: "Simulation", path: Path | None, every: str | None) -> None:
+        from ..graph.values import PERIOD, convert, whole_steps
+        from ..simulation.access import about
+
+        self.sim, self.path, self.saved_at = sim, path, sim.steps
+        if every is not None:
+            with about("--checkpoint-every"):
+                sim._pause_every = whole_steps(convert(every, PERIOD), sim.dt)
+
+    def save_if_due(self) -> None:
+        if self.sim.steps != self.saved_at and self.sim.steps % self.sim._pause_every == 0:
+            self.save()
+
+    def save(self) -> None:
+        if self.path:
+            # A recording then reaches at least as far as the checkpoint.
+            self.sim._flush()
+            self.sim.save(self.path)
+            self.saved_at = self.sim.steps
+
+
+def resumed(
+    path: Path, graph: str | None, settings: dict[str, object], debug: bool
+) -> "Simulation":
+    from ..graph.catalogue import open_document
+    from ..simulation import resume
+
+    sim = resume(path, debug=debug)
+    saved = sim._graph.document.path
+    if graph is not None and open_document(graph).path != saved:
+        raise InputError(f"{path} is a run of {saved or 'another graph'}; leave out {graph}")
+    for name, value in settings.items():
+        sim[name] = value
+    return sim
