@@ -69,5 +69,5 @@ def test_a_port_that_was_not_recorded_is_refused_with_the_cure(stored):
 
 
 def test_a_file_that_is_no_recording_is_refused(write):
-    with pytest.raises(sf.InputError, match="again.file"):
+    with pytest.raises(sf.InputError, match=r"again\.file"):
         player(write("run.h5", "text"), "scalar")

@@ -1,0 +1,218 @@
+"""The dragonfly's five stages, each against its paper, and then the closed loop.
+
+The real clip needs $SCHEMAFLOW_DATA. Every other stimulus is synthetic.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import schemaflow as sf
+from schemaflow.figures.canvas import new_figure, save
+
+Rows = Iterator[tuple[str, str, str, str]]
+
+ROOT = Path(__file__).resolve().parents[2]
+VIDEO = Path(os.environ.get("SCHEMAFLOW_DATA", ROOT.parent / "shared" / "data")) / "video"
+HEIGHTS = (0.25, 0.5, 1, 1.5, 2, 2.5, 3, 4, 6, 10)
+SPEEDS = (20, 30, 50, 75, 100, 150, 200, 300, 500, 1000)
+# No setting was chosen on these.
+UNSEEN = range(100, 110)
+TRAINING, TRIAL = 160, 30
+LEARNED = ("patterns.neurons.weights", "action.synapses.weights")
+
+
+def estmd_response(width: float, height: float, speed: float, colour: float = 0) -> float:
+    """The best facet's peak, for a box that crosses a grey field. Sizes are in degrees."""
+    box = {"animation.form": "box", "animation.aspect": height / width}
+    path = {"targets.start": np.radians([[-12, 0.5]]), "targets.heading": 0, "wander": 0}
+    scene = {"targets": 1, "size": width, "speed": speed, "colour": colour, "clutter": 0}
+    params = {f"source.animation.{name}": value for name, value in (box | path | scene).items()}
+    sim = sf.load("dragonfly/estmd", params=params)
+    middle = sim.record("estmd.correlation.output[:, 30:34]")
+    sim.run(24 / speed + 0.02)
+    return float(middle.values.max())
+
+
+def tuning(by_height: Any, by_speed: Any) -> Rows:
+    heights = np.array([estmd_response(1, height, 50) for height in HEIGHTS])
+    by_height.semilogx(HEIGHTS, heights / heights.max(), "o-")
+    by_height.set(title="ESTMD: height", xlabel="degrees", ylabel="response")
+    yield "ESTMD: best height", f"{HEIGHTS[heights.argmax()]}°", "1 to 3°", "recalled; real cells"
+    share = f"{heights[-1] / heights.max():.0%} of the best"
+    yield "ESTMD: a 10° bar", share, "hardly any", "recalled; ours answers the bar's ends"
+    best = []
+    for size in (1, 2):
+        speeds = np.array([estmd_response(size, size, speed) for speed in SPEEDS])
+        by_speed.semilogx(SPEEDS, speeds / speeds.max(), "o-", label=f"{size}° square")
+        best.append(f"{SPEEDS[speeds.argmax()]}°/s")
+    by_speed.set(title="ESTMD: speed", xlabel="degrees a second")
+    by_speed.legend(frameon=False)
+    published = "up to about 200°/s, faster if wider"
+    yield "ESTMD: best speed, 1° and 2° targets", " and ".join(best), published, "recalled"
+
+
+def tracked_shares(clip: Path, labels: Path, **params: Any) -> list[float]:
+    """The share of visible frames within 12 px, read at each frame's start, middle and end."""
+    frame, x, y, seen = np.loadtxt(labels, delimiter=",", skiprows=1, unpack=True)
+    sim = sf.load("dragonfly/track", params={"video": clip, **params})
+    target = sim.record("target")
+    sim.run()
+    shares = []
+    for part in (0, 0.5, 1):
+        rows = np.minimum(target.time.searchsorted((frame + part) / 60), sim.steps - 1)
+        errors = np.hypot(target.values[rows, 0] - x, target.values[rows, 1] - y)
+        shares.append(float(np.mean(errors[seen > 0] <= 12)))
+    return shares
+
+
+def real_film() -> Rows:
+    clip, labels = VIDEO / "rist_gx010290_60hz.mp4", VIDEO / "rist_gx010290_60hz_track.csv"
+    if not clip.exists():
+        print("Skipping the real clip: set SCHEMAFLOW_DATA to the folder that holds video/")
+        return
+    shares, plain = (tracked_shares(clip, labels, **p) for p in ({}, {"facilitation": 0}))
+    yield (
+        "Wang's RIST clip GX010290: frames within 12 px",
+        f"{shares[1]:.0%} ({shares[0]:.0%} at a frame's start, {shares[2]:.0%} at its end)",
+        "none",
+        f"model-labelled track; two settings chosen on it; {plain[1]:.0%} without facilitation",
+    )
+
+
+def binned_rates(seeds: Iterable[int], seconds: float = 1.5, **params: Any) -> np.ndarray:
+    """The CSTMD1 pair's rates, by trial, bin of 100 ms, and cell."""
+    sim = sf.load("dragonfly/attention", params=params)
+    spikes, trials = sim.record("pair.output"), []
+    for seed in seeds:
+        sim.reset(seed=seed)
+        sim.run(seconds)
+        trials.append(10.0 * spikes.values.reshape(-1, 100, 2).sum(axis=1))
+    return np.array(trials)
+
+
+def exclusivity(bins: np.ndarray) -> float:
+    """The share that goes to whichever of the two is ahead in each bin."""
+    return float(bins.max(axis=-1).sum() / bins.sum())
+
+
+def selection(inhibition: float) -> tuple[float, float, float]:
+    """The errors of the selection and sum models in Hz, and the selection model's r squared."""
+    first, second = (
+        binned_rates(range(10), inhibition=inhibition, **{other: 0}).sum(axis=2).mean(axis=0)
+        for other in ("second", "first")
+    )
+    paired = binned_rates(UNSEEN, inhibition=inhibition).sum(axis=2)
+    nearer = np.where(abs(paired - first) < abs(paired - second), first, second)
+    selected, summed = (np.sqrt(np.mean((paired - p) ** 2)) for p in (nearer, first + second))
+    return selected, summed, np.corrcoef(paired.ravel(), nearer.ravel())[0, 1] ** 2
+
+
+def same_side(inhibition: float, seed: int, apart: float = 28) -> np.ndarray:
+    """What attention passes of two like targets on the left, one above the other, each 50 ms."""
+    start = np.radians([[-30, apart / 2], [-30, -apart / 2]])
+    scene = {"wander": 0, "targets.start": start, "targets.heading": 0}
+    params = {f"source.source.animation.{name}": value for name, value in scene.items()}
+    sim = sf.load("dragonfly/cstmd1", seed=seed, params=params | {"inhibition": inhibition})
+    attended = sim.record("cstmd1.output")
+    sim.run(0.3)
+    return attended.values.reshape(-1, 50, 2, 24 * 64).sum(axis=(1, 3))
+
+
+def attention() -> Rows:
+    for inhibition, name in ((100, "CSTMD1"), (0, "CSTMD1 without inhibition")):
+        selected, summed, r_squared = selection(inhibition)
+        errors = f"{selected:.0f} Hz against {summed:.0f} Hz; r² {r_squared:.2f}"
+        published = "r² 0.83" if inhibition else "none"
+        yield f"{name}: selection error against sum error", errors, published, "10 trials"
+        equal = binned_rates(UNSEEN, 2, second=1500, width=np.inf, inhibition=inhibition)
+        sided = np.array([same_side(inhibition, seed) for seed in UNSEEN])
+        ours = f"{exclusivity(equal):.2f} and {exclusivity(sided):.2f}"
+        measure = f"{name}: exclusivity on equal inputs, and on two targets on one side"
+        yield measure, ours, "none", "0.5 is a blend"
+
+
+def patterns() -> Rows:
+    successes, latencies = 0, []
+    for seed in UNSEEN:
+        sim = sf.load("dragonfly/masquelier", seed=seed)
+        sim.run()
+        hits, alarms, latency = (value.item() for value in sim.results.values())
+        successes += hits > 0.98 and alarms == 0 and latency < 0.01
+        latencies.append(1000 * latency)
+    yield "Masquelier's benchmark: successes", f"{successes} of 10", "96 of 100", "recalled"
+    yield "Its median latency", f"{np.median(latencies):.1f} ms", "about 4 ms", "recalled"
+
+    found = []
+    for seed in UNSEEN[:3]:
+        rivals = {"neurons": 9, "patterns": 3, "score.start": 150}
+        sim = sf.load("dragonfly/masquelier", seed=seed, params=rivals)
+        sim.run(225)
+        good = (sim.results["hit_rate"] > 0.9) & (sim.results["false_alarms"] < 75)
+        found.append("+".join(map(str, good.sum(axis=0))))
+    published = "different patterns, or parts of one"
+    yield "Nine rivals: neurons on each of 3 patterns", ", ".join(found), published, "3 seeds"
+
+
+def train(seed: int, **params: Any) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """The weights after training, and the catches a minute along the way."""
+    sim = sf.load("dragonfly/hunt", seed=seed, params={"trained": False, "learn": True, **params})
+    catches = sim.record("catches", every=20)
+    sim.run(TRAINING)
+    return {name: sim[name] for name in LEARNED}, 3 * np.diff(catches.values, prepend=0)
+
+
+def catch_rates(params: dict[str, Any], seeds: Iterable[int] = UNSEEN) -> list[float]:
+    """Catches a minute with fixed weights. Each seed has its own clutter."""
+    rates = []
+    for seed in seeds:
+        sim = sf.load("dragonfly/hunt", seed=seed, params={"pattern": seed, **params})
+        sim.run(TRIAL)
+        rates.append(sim.results["catches"] * 60 / TRIAL)
+    return rates
+
+
+def summary(rates: list[float]) -> str:
+    return f"{np.median(rates):.0f} ({min(rates):.0f} to {max(rates):.0f})"
+
+
+def hunting(curves: Any) -> Rows:
+    times = np.arange(20, TRAINING + 1, 20)
+    shuffled, curve = train(0, shuffle=10)
+    curves.plot(times, curve, "C1", label="shuffled reward")
+    animals = {"trained": {}, "untrained": {"trained": False}, "shuffled reward": shuffled}
+    for name, params in animals.items():
+        ours = summary(catch_rates(params))
+        yield f"Hunt, {name}: catches a minute", ours, "none", "median and range; 10 unseen seeds"
+    again = []
+    for seed in UNSEEN[:3]:
+        weights, curve = train(seed)
+        curves.plot(times, curve, "C0", label=None if again else "true reward")
+        again += catch_rates(weights, [seed + 10])
+    yield "Hunt, trained afresh", summary(again), "none", "3 other animals"
+    curves.set(title="Learning to hunt", xlabel="seconds", ylabel="catches a minute")
+    curves.legend(frameon=False)
+
+    variants: dict[str, dict[str, Any]] = {
+        "ESTMD silenced": {"estmd.gain": 0},
+        "pattern weights untrained": {"patterns.trained": False},
+        "action weights untrained": {"action.trained": False},
+    }
+    if (forest := VIDEO / "forest_slope_panorama.png").exists():
+        variants["over Poly Haven's Forest Slope"] = {"picture": forest}
+    for name, params in variants.items():
+        yield f"Hunt, {name}", summary(catch_rates(params, UNSEEN[:3])), "none", "3 seeds"
+
+
+def experiments(figures: Path) -> Rows:
+    figure = new_figure(9, 2.7)
+    by_height, by_speed, curves = figure.subplots(1, 3)
+    yield from tuning(by_height, by_speed)
+    yield from real_film()
+    yield from attention()
+    yield from patterns()
+    yield from hunting(curves)
+    save(figure, figures / "dragonfly_result.png", dpi=90)

@@ -1,0 +1,11 @@
+about: Two targets, with the params and ports of stored.yaml, so that a stage can take either.
+
+params: {replay: '', port: ''}
+
+duration: 0.1 s
+
+blocks:
+  animation: {graph: ../animation.yaml, targets: 2, zoom: 1}
+  never: {type: Constant, value: 0}
+
+outputs: {output: animation.output, focus: animation.focus, reward: animation.reward, ended: never.output}
