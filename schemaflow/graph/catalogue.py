@@ -19,8 +19,9 @@ def shipped_folder() -> Path:
 
 
 def shipped() -> dict[str, Path]:
-    paths = sorted(shipped_folder().glob("*/*.yaml"))
-    return {f"{path.parent.name}/{path.stem}": path for path in paths}
+    root = shipped_folder()
+    paths = sorted(root.rglob("*.yaml"))
+    return {path.relative_to(root).with_suffix("").as_posix(): path for path in paths}
 
 
 def named_path(name: str, folder: Path) -> Path:

@@ -185,6 +185,11 @@ def test_new_writes_graphs_that_run_and_overwrites_nothing(cli):
     assert Path("mine.yaml").read_text() == before
 
 
+def test_a_copy_has_the_subgraphs_that_its_params_could_choose(cli):
+    assert cli("new", "eel", "--from", "lamprey/pool").code == 0
+    assert cli("draw", "eel.yaml", "--set", "camera=events", "--format", "dot").code == 0
+
+
 def test_listings(cli):
     assert "frog/detour" in cli("graphs").out
     assert "Leaky" in cli("blocks").out
