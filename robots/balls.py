@@ -48,6 +48,7 @@ class Balls(sf.Block):
     offset = sf.In(shape=("count", 3), unit="m", about="moves each ball from its own course")
     output = sf.Out(shape=("count", COLUMNS))
     balls = sf.Param([], items=_BALL)
+    magnify = sf.Param(1.0, above=0, about="their size on a map; eyes see the true one")
     first = sf.Derived(about="the table as each ball appears")
     courses = sf.Derived(about="rows of vx, vy, vz, start, stop, blink, dim")
     centres = sf.State(shape=("count", 2), unit="m", about="for drawing")
@@ -93,7 +94,8 @@ class Balls(sf.Block):
     def scene(self) -> sf.Scene:
         levels = np.rint(255 * self.first[:, RED:LABEL]).astype(np.uint8)
         colours = ["#" + level.tobytes().hex() for level in levels]
-        return sf.Scene((sf.Mark("disc", "centres", 2 * self.first[:, RADIUS], colours),))
+        sizes = 2 * self.magnify * self.first[:, RADIUS]
+        return sf.Scene((sf.Mark("disc", "centres", sizes, colours),))
 
 
 def cast(

@@ -41,12 +41,16 @@ class FisheyeCamera(Lens):
     """
 
     pose = sf.In(shape=3, kind="pose")
-    balls = sf.In(shape=("count", COLUMNS))
+    balls = sf.In(shape=..., about="the table from `Balls`; an empty world, if unwired")
     output = FiniteOut(shape=("rows", "columns", 3), dtype="float32", kind="image")
     height = sf.Param(0.05, unit="m", above=0, about="above the ground")
     sky = sf.Param([0.75, 0.8, 0.85], shape=3, at_least=0, at_most=1)
     ground = sf.Param([0.3, 0.36, 0.42], shape=3, at_least=0, at_most=1)
     directions = sf.Derived()
+
+    def check(self) -> None:
+        if (shape := self.sizes["shape"]) and shape[1:] != (COLUMNS,):
+            raise sf.InputError(f"`balls` takes rows of {COLUMNS} numbers, as a Balls block gives")
 
     def setup(self) -> None:
         rows, columns, _ = self.output.shape
@@ -58,7 +62,7 @@ class FisheyeCamera(Lens):
         self.directions = np.stack([level.real, level.imag, up * shrink], 1).astype(np.float32)
 
     def step(self, dt: float) -> None:
+        count = self.balls.size // COLUMNS
+        balls = self.balls[: count * COLUMNS].reshape(count, COLUMNS)
         seen, pixel = self.output.reshape(-1, 3), self.fov / self.output.shape[1]
-        cast(
-            seen, self.directions, self.pose, self.height, self.balls, self.sky, self.ground, pixel
-        )
+        cast(seen, self.directions, self.pose, self.height, balls, self.sky, self.ground, pixel)

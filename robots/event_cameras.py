@@ -125,7 +125,7 @@ class BlinkDetector(sf.Block):
 
     def completes_streak(self, x: int, y: int, on: int, time: int) -> bool:
         # Polarities are as good as random, so arithmetic here is faster than branches.
-        turned, since = int(on != self.polarity[y, x]), time - int(self.changed[y, x, on])
+        turned, since = int(self.polarity[y, x] == 1 - on), time - int(self.changed[y, x, on])
         match = int(abs(since - _SECOND / self.frequency) <= _SECOND * self.tolerance)
         before = int(self.streak[y, x])
         after = match * min(before + 1, self.matches)

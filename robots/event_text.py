@@ -34,14 +34,15 @@ def open_text(path: Path, order: str | None, tick: float | None) -> Recording:
     """`order` names the columns, as in "txyp", and `tick` is the unit of time in seconds."""
     with path.open("rb") as file:
         encoding = encodings(file.read(4))[0]
-    size, named = None, None
+    size, named = None, "txyp"
     for number, line in islice(_lines(path, encoding), _MOST_HEAD_LINES):
         for separator in (";", "\t", ",", None):
             fields = [field.strip() for field in line.lstrip("#% ").split(separator)]
-            if len(fields) != 4:
-                continue
-            if _is_event(line) and re.fullmatch(r"[-+]?[\d.,][\d.,eE+-]*", fields[0]):
-                layout = _Layout(encoding, number, separator, order or named or "txyp", tick)
+            columns = named if "-" in named else order or named
+            # Two numbers are enough, so that a faulty first event is not passed over as a title.
+            numbers = sum(bool(re.fullmatch(r"[-+.,]?\d[\d.,eE+-]*", field)) for field in fields)
+            if _is_event(line) and len(fields) == len(columns) and numbers >= 2:
+                layout = _Layout(encoding, number, separator, columns, tick)
                 return Recording(partial(_read, path, layout), size)
             named = _order_of(fields) or named
         if stated := re.fullmatch(r"(\d{1,9})[\s,;]+(\d{1,9})", line):
@@ -52,20 +53,22 @@ def open_text(path: Path, order: str | None, tick: float | None) -> Recording:
 
 
 def _order_of(headings: list[str]) -> str | None:
-    order = "".join(
-        letter
-        for heading in headings
-        for letter, pattern in _HEADINGS.items()
-        if re.fullmatch(rf"(?i)({pattern})( *[(\[].*)?", heading)
-    )
-    return order if sorted(order) == sorted(_HEADINGS) else None
+    """A letter for each heading, with - for those of no use. None unless all four are there."""
+
+    def letter(heading: str) -> str:
+        name = re.sub(r" *[(\[].*", "", heading.lower())
+        return next((key for key, names in _HEADINGS.items() if re.fullmatch(names, name)), "-")
+
+    order = "".join(map(letter, headings))
+    return order if sorted(order.replace("-", "")) == sorted(_HEADINGS) else None
 
 
 def _lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
     with path.open(encoding=encoding, errors="replace") as file:
         for number, line in enumerate(iter(partial(file.readline, _LONGEST_LINE), ""), 1):
             if len(line) == _LONGEST_LINE or "\0" in line:
-                raise InputError(f"line {number} is no line of events" if number > 1 else _UNKNOWN)
+                damaged = f"line {number} is too long, or is not text; it may be damaged"
+                raise InputError(damaged if number > _MOST_HEAD_LINES else _UNKNOWN)
             yield number, line.replace('"', "").strip("\ufeff\x1a,; \t\n")
 
 
@@ -98,10 +101,13 @@ def _numbers(lines: list[str], layout: _Layout) -> np.ndarray:
     """The rows t, x, y and polarity."""
     if layout.separator != ",":
         lines = [line.replace(",", ".") for line in lines]
-    table = np.loadtxt(lines, delimiter=layout.separator, ndmin=2).T
+    used = [n for n, letter in enumerate(layout.order) if letter != "-"]
+    table = np.loadtxt(
+        lines, delimiter=layout.separator, usecols=used if "-" in layout.order else None, ndmin=2
+    ).T
     if len(table) != 4 or not np.isfinite(table).all():
         raise ValueError
-    table = table[[layout.order.index(letter) for letter in "txyp"]]
+    table = table[[layout.order.replace("-", "").index(letter) for letter in "txyp"]]
     if (table[1:] % 1).any() or table[1:3].min() < 0 or table[1:3].max() > 1e9:
         raise ValueError
     if np.abs(table[3]).max() > 1:

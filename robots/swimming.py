@@ -42,7 +42,9 @@ class Swimmer(sf.Block):
         self.report()
 
     def step(self, dt: float) -> None:
-        self.bend(dt)
+        # The body starts at rest in its first shape, and does not snap into it.
+        for _ in range(1 if self.time else 2):
+            self.bend(dt)
         self.drift(self.spin(), dt)
         self.report()
 

@@ -92,7 +92,7 @@ class PixelSectors(_Sectors):
                 if self.input[y, x] > 0:
                     sector, pixel = self.locate(x, y, rows, columns)
                     if sector >= 0:
-                        self.output[sector] += self.input[y, x] * pixel
+                        self.output[sector] += float(self.input[y, x]) * pixel
         for sector in range(self.output.size):
             self.output[sector] = _diameter(self.output[sector])
 

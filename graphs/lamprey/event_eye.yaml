@@ -4,7 +4,7 @@ params:
   yaw: 0 deg
   period: {default: 10 ms, above: 0, about: between readings}
   prey_blink: 86 Hz
-  predator_blink: 50 Hz
+  predator_blink: 170 Hz
 
 blocks:
   lens: {type: FisheyeCamera, rows: 128, columns: 128, fov: 130 deg, yaw: $yaw}

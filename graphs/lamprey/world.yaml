@@ -8,13 +8,14 @@ params:
   green: [0.1, 0.9, 0.1]
   red: [0.9, 0.1, 0.1]
   prey_blink: 86 Hz * $blink
-  predator_blink: 50 Hz * $blink
+  predator_blink: 170 Hz * $blink
 
 duration: 10 s
 
 blocks:
   balls:
     type: Balls
+    magnify: 3
     balls:
       # 1: approach
       - {present: $scenario == 1, x: 2.6, y: 1.5 * $side,

@@ -1,0 +1,130 @@
+"""The robot lamprey's scenarios, and its two cameras compared (Youssef et al. 2020).
+
+The scenarios are the paper's, and their layouts are ours. No seed used here was used for tuning.
+"""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import schemaflow as sf
+
+Row = tuple[str, str, str, str]
+
+NAMES = ("approach", "escape", "prioritisation", "arbitration", "chase", "flight", "change of mind")
+SEEDS, SECONDS = range(100, 110), 20
+# The row in lamprey/world of the prey to be reached. In the other scenarios it must flee.
+PREY = {1: 0, 3: 2, 5: 6, 7: 9}
+GREEN, RED = [0.1, 0.9, 0.1], [0.9, 0.1, 0.1]
+
+
+def trials(params: dict[str, Any], seeds: range = SEEDS) -> Iterator[tuple[sf.Simulation, Any]]:
+    """Each run as it ends, and the nose's path."""
+    sim = sf.load("lamprey/pool", params=params)
+    path = sim.record("body.pose", every=0.05)
+    for seed in seeds:
+        sim.reset(seed=seed)
+        sim.run(SECONDS, until="done.output")
+        yield sim, path.values[:, :2].copy()
+
+
+def as_intended(scenario: int, sim: sf.Simulation) -> bool:
+    results = sim.results
+    safe = results["nearest_predator"] > 1.5 and results["nearest_wall"] > 0
+    if scenario in PREY:
+        return safe and results["reached"] and sim["prey.ball"] == PREY[scenario]
+    # It has fled if it ends well clear of all that there is.
+    balls = sim["world.output"]
+    gaps = balls[balls[:, 3] > 0, :2] - sim["body.pose"][:2]
+    return safe and not results["reached"] and np.hypot(*gaps.T).min() > 3
+
+
+def scenarios(figure: Path) -> Iterator[Row]:
+    from matplotlib.figure import Figure
+
+    page = Figure(figsize=(11, 5.4), layout="constrained")
+    panels = page.subplots(2, 4).ravel()
+    for scenario, (name, axes) in enumerate(zip(NAMES, panels, strict=False), 1):
+        scores = []
+        for camera, colour in (("frames", "#1c7ed6"), ("events", "#f08c00")):
+            seeds = SEEDS if camera == "frames" or scenario in (1, 3, 5) else SEEDS[:3]
+            passed = 0
+            for mirror in (True, False):
+                params = {"scenario": scenario, "camera": camera, "mirror": mirror}
+                for sim, path in trials(params, seeds):
+                    passed += as_intended(scenario, sim)
+                    if not mirror:
+                        axes.plot(*path.T, color=colour, lw=0.5, alpha=0.6)
+            scores.append(f"{camera} {passed} of {2 * len(seeds)}")
+            panels[-1].plot([], color=colour, label=camera if scenario == 1 else None)
+        for start, end in zip(sim["world.balls.first"], sim["world.output"], strict=True):
+            if start[3]:
+                axes.plot(
+                    *zip(start[:2], end[:2], strict=True), ":o", color=start[4:7], markevery=[1]
+                )
+        axes.set_aspect("equal", "datalim")
+        axes.set_title(f"{scenario}. {name} (m)", size=10)
+        yield f"Scenario {scenario}, {name}", ", ".join(scores), "shown", "half of them mirrored"
+    panels[-1].legend(loc="center", frameon=False)
+    panels[-1].set_axis_off()
+    page.savefig(figure, dpi=70)
+
+
+def lesion() -> Iterator[Row]:
+    def both_active(inhibition: float) -> float:
+        params = {"scenario": 4, "inhibition": inhibition}
+        sim = sf.load("lamprey/pool", seed=SEEDS[0], params=params)
+        maps = [sim.record(f"brain.{name}.salience") for name in ("approach", "escape")]
+        sim.run(SECONDS)
+        return np.mean((maps[0].values > 0.1) & (maps[1].values > 0.1))
+
+    shares = f"{both_active(1):.0%} of the time; without the GPi {both_active(0):.0%}"
+    yield "Scenario 4: approach and escape both active", shares, "", "our lesion"
+    layout = [
+        {"x": 1.5, "y": 0.2, "colour": GREEN},
+        {"x": 3.5, "y": 0.6, "colour": RED, "label": 2},
+    ]
+    intact, cut = (
+        sum(sim["reached"] for sim, _ in trials({"world.balls.balls": layout, "inhibition": gain}))
+        for gain in (1, 0)
+    )
+    counts = f"{intact} of {len(SEEDS)}; without the GPi {cut}"
+    yield (
+        "Near prey reached, with a predator half hidden behind it",
+        counts,
+        "",
+        "our lesion, in a layout chosen to show it",
+    )
+
+
+def cameras() -> Iterator[Row]:
+    for camera, published, rate in (("frames", 3.34, "not given"), ("events", 0.57, "10 x frames")):
+        prey = [{"x": 3, "colour": GREEN, "blink": 86 if camera == "events" else 0}]
+        scores, seconds, start = [], 0.0, time.process_time()
+        for sim, _ in trials({"camera": camera, "world.balls.balls": prey}):
+            scores.append(sim["misalignment"])
+            seconds += sim.time
+        speed, passes = seconds / (time.process_time() - start), 1 / sim["eyes.period"]
+        yield (
+            f"Gaze misalignment from 3 m, {camera} (degree seconds)",
+            f"{np.mean(scores):.2f} ± {np.std(scores, ddof=1):.2f}",
+            f"{published}",
+            "sampled at 15 Hz; in proportion to the interval, which the paper does not give"
+            if camera == "frames"
+            else "the paper's sixfold gain does not appear",
+        )
+        yield (
+            f"Network passes a second, {camera}",
+            f"{passes:.0f} simulated, {passes * speed:,.0f} of CPU time",
+            rate,
+            "the simulated rate is a setting, chosen for the paper's ratio",
+        )
+
+
+def experiments(figures: Path) -> Iterator[Row]:
+    yield from scenarios(figures / "lamprey_result.png")
+    yield from lesion()
+    yield from cameras()
