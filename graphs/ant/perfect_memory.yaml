@@ -1,0 +1,15 @@
+about: A control for the mushroom body, which keeps every pattern that it is taught.
+
+duration: 10 ms
+
+blocks:
+  store: {type: PerfectMemory, shape: 360, capacity: 1000, dtype: float32}
+  novelty: {type: Sum, shape: 1}
+
+wires:
+  - store -> novelty
+
+inputs: {input: store.input, teach: store.teach}
+outputs: {output: novelty.output}
+views:
+  - novelty.output: {as: trace, title: Novelty}

@@ -1,0 +1,143 @@
+"""A route to learn, and the experimenter who teaches and tests it (Ardin et al. 2016)."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+import schemaflow as sf
+from schemaflow.errors import suggest
+
+from .mat_files import SOURCE, read_mat
+
+MOST_WAYPOINTS = 100_000
+_ROUTES = (
+    "a MAT file of routes, each with rows of x and y in cm and a heading, "
+    f"such as AntRoutes.mat {SOURCE}"
+)
+_DEGREES = 2
+
+
+class Route(sf.Block):
+    """Waypoints a `stride` apart, each with the heading to the next, in even degrees.
+
+    They follow the route `name` of a MAT `file`. Without one they wind at random along +y, from
+    `length` / 2 before (x, y).
+    """
+
+    output = sf.Out(shape=("waypoints", 3), about="rows of x, y, heading")
+    file = sf.Param(None, type=Path, about=_ROUTES)
+    name = sf.Param(None, type=str, about="such as Ant1_Route1; the file's first, if left out")
+    stride = sf.Param(0.1, unit="m", at_least=0.001, below=math.inf)
+    x = sf.Param(0.0, unit="m", above=-1e6, below=1e6)
+    y = sf.Param(0.0, unit="m", above=-1e6, below=1e6)
+    length = sf.Param(8.0, unit="m", above=0, below=math.inf, about="of a random route")
+    winding = sf.Param(0.45, unit="rad", at_least=0, at_most=10, about="its headings' deviation")
+
+    def infer(self) -> dict[str, int]:
+        if self.name is not None and not self.file:
+            raise sf.ParamError("name", f"needs a file to be read from; expected {_ROUTES}")
+        strides = len(self.read()) - 1 if self.file else self.length / self.stride
+        self.refuse_length(strides)
+        return {"waypoints": round(strides) + 1}
+
+    def refuse_length(self, strides: float) -> None:
+        if not 2 <= strides < MOST_WAYPOINTS:
+            problem = f"the route has {strides:.3g} strides, and must have 2 to {MOST_WAYPOINTS:,}"
+            raise sf.ParamError("stride", problem)
+
+    def read(self) -> np.ndarray:
+        """Points along the file's route, as complex numbers in metres."""
+        found = read_mat(self.file, _ROUTES)
+        if not found or "colp" in found:
+            raise sf.ParamError("file", f"{self.file} holds no routes; expected {_ROUTES}")
+        names = sorted(found, key=lambda name: ([int(n) for n in re.findall(r"\d+", name)], name))
+        if self.name is not None and self.name not in found:
+            hint = suggest(self.name, names)
+            problem = f"{self.file} has no route '{self.name}'; {hint} (expected {_ROUTES})"
+            raise sf.ParamError("name", problem)
+        points = found[self.name or names[0]] @ [0.01, 0.01j, 0]
+        walked = np.append(0, np.cumsum(np.abs(np.diff(points))))
+        self.refuse_length(walked[-1] / self.stride)
+        return np.interp(np.arange(0, walked[-1] + 1e-9, self.stride), walked, points)
+
+    def wind(self) -> np.ndarray:
+        """Headings that are a sum of sine waves, with two to five periods in the route."""
+        along = np.linspace(0, math.tau, len(self.output) - 1)[:, None]
+        waves = np.sin(along * np.arange(2, 6) + self.rng.uniform(0, math.tau, 4))
+        return math.pi / 2 + self.winding / math.sqrt(2) * waves.sum(axis=1)
+
+    def setup(self) -> None:
+        points = self.read() if self.file else [self.x + 1j * (self.y - self.length / 2)]
+        headings = np.angle(np.diff(points)) if self.file else self.wind()
+        headings = np.radians(_DEGREES * np.round(np.degrees(headings) / _DEGREES))
+        points = points[0] + np.append(0, np.cumsum(self.stride * np.exp(1j * headings)))
+        self.output = np.stack([points.real, points.imag, np.append(headings, headings[-1])], 1)
+
+    def step(self, dt: float) -> None:
+        """The route stays as it is."""
+
+    def scene(self) -> sf.Scene:
+        end = sf.Mark("disc", self.output[-1, :2], 2 * self.stride, "#d95f02")
+        return sf.Scene((sf.Mark("line", self.output[:, :2], colour="#d95f02"), end))
+
+
+class RouteTrial(sf.Block):
+    """Carries an animal along a route to teach it, sets it down at the start, and counts errors.
+
+    Straying further than `tolerance` from every waypoint is one error, and the animal is then put
+    on the waypoint after the furthest that it has passed. The trial ends near the last waypoint,
+    or after ten moves for each. Wire `pose` with ~>. After Ardin et al. (2016).
+    """
+
+    pose = sf.In(shape=3, kind="pose")
+    route = sf.In(shape=("waypoints", 3))
+    teach = sf.Out(about="1 at each waypoint but the last, for one step")
+    carry = sf.Out(about="1 while the animal is held at `place`")
+    place = sf.Out(shape=3, kind="pose")
+    done = sf.State(dtype=bool)
+    errors = sf.State(dtype="int64")
+    moves = sf.State(dtype="int64")
+    lessons = sf.State(dtype="int64")
+    furthest = sf.State(dtype="int64", about="of the waypoints that have been the nearest")
+    last = sf.State(shape=3, about="where the animal was last seen or put")
+    tolerance = sf.Param(0.2, unit="m", above=0)
+
+    def step(self, dt: float) -> None:
+        final = len(self.route) - 1
+        self.teach, self.carry = self.lessons < final, self.done
+        if self.lessons <= final:
+            self.put(self.lessons if self.teach else 0)
+            self.lessons += 1
+        elif not self.done and (self.pose[0] != self.last[0] or self.pose[1] != self.last[1]):
+            for k in range(3):
+                self.last[k] = self.pose[k]
+            self.judge(final)
+        for k in range(3):
+            self.place[k] = self.last[k]
+
+    def judge(self, final: int) -> None:
+        nearest = 0
+        for n in range(len(self.route)):
+            nearest = n if self.distance(n) < self.distance(nearest) else nearest
+        self.furthest, self.moves = max(self.furthest, nearest), self.moves + 1
+        if nearest == final or self.distance(final) <= self.tolerance:
+            self.done = True
+        elif self.distance(nearest) > self.tolerance:
+            if self.furthest >= final - 1:
+                self.done = True
+            else:
+                self.errors += 1
+                self.furthest += 1
+                self.put(self.furthest)
+        self.done |= self.moves >= 10 * len(self.route)
+        self.carry = self.carry or self.done
+
+    def distance(self, n: int) -> float:
+        return math.hypot(self.route[n, 0] - self.pose[0], self.route[n, 1] - self.pose[1])
+
+    def put(self, n: int) -> None:
+        self.carry = 1.0
+        for k in range(3):
+            self.last[k] = self.route[n, k]
