@@ -21,7 +21,11 @@ MOST_BOXES, MOST_FILMED = 150, 4
 
 def draw_diagram(line: Line, folder: Folder, order: Order, cache: Path) -> Path:
     """Most params leave the diagram as it is, so it is kept under a digest of its content."""
-    picture = diagram(checked_graph(folder, order))
+    graph = checked_graph(folder, order)
+    picture = diagram(graph)
+    opened = diagram(graph, [box.path for box in picture.boxes if box.is_subgraph])
+    # Two or three closed boxes tell little.
+    picture = opened if len(picture.boxes) <= 3 and len(opened.boxes) <= 30 else picture
     if len(picture.boxes) > MOST_BOXES:
         raise InputError(f"the diagram has over {MOST_BOXES} boxes; use `schemaflow draw`")
     path = cache / f"{hashlib.sha256(repr(picture).encode()).hexdigest()}.svg"

@@ -64,7 +64,7 @@ def _entry(name: str, param: GraphParam, default: str, is_replayed: bool) -> Ent
         return entry._replace(kind="choice", choices=declared.choices or ("true", "false"))
     suffix = PurePath(param.value).suffix.lower() if isinstance(param.value, str) else ""
     if is_replayed or suffix in RECORDINGS:
-        return entry._replace(kind="run", hint="a stored run")
+        return entry._replace(kind="run", hint="a run in the folder")
     if param.value is None or default == "":
         return entry._replace(kind="open", hint="numbers, or a file in the folder")
     if _is_numeric(guess(param.value)):

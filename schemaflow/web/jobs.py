@@ -47,9 +47,8 @@ class Job:
             words = "waiting" if self.state == "waiting" else "loading and compiling"
             return None, "stopping" if self.cancelled else words
         steps, most, dt = self.task.progress
-        if most is None:
-            return None, f"{steps * dt:.4g} s"
-        return steps / most, f"{steps * dt:.4g} s of {most * dt:g} s"
+        done = f"{steps * dt:,.2f} s"
+        return (None, done) if most is None else (steps / most, f"{done} of {most * dt:,g} s")
 
 
 class Jobs:

@@ -51,7 +51,7 @@ class Plan(NamedTuple):
     @property
     def most_steps(self) -> int | None:
         duration = self.graph.duration
-        if self.steps is not None or duration is None:
+        if self.steps is not None or duration is None or math.isinf(duration):
             return self.steps
         return _steps(duration, self.graph)
 
@@ -69,13 +69,20 @@ def checked_graph(folder: Folder, order: Order) -> Graph:
     except GraphError as error:
         # A run that is missing, or a value refused, may be the cause of the other problems.
         blamed = _by_field(error, document, list(settings))
-        if "" in blamed and not problems:
-            unset = [e for e in entries if e.kind == "run" and e.name not in settings]
-            blamed = {f"param.{e.name}": "choose a stored run" for e in unset} or blamed
+        unset = [e.name for e in entries if e.kind == "run" and e.name not in settings]
+        if unset and "" in blamed and not problems and not _loads_as_written(document):
+            blamed = {f"param.{name}": "choose a stored run" for name in unset}
         problems = {k: v for k, v in blamed.items() if k or not problems} | problems
     if problems:
         raise FormError(problems)
     return graph
+
+
+def _loads_as_written(document: Document) -> bool:
+    with suppress(GraphError):
+        check(document)
+        return True
+    return False
 
 
 def _by_field(error: GraphError, document: Document, changed: list[str]) -> dict[str, str]:

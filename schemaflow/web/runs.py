@@ -1,5 +1,6 @@
 """The folder's recordings in summary. They are the only store: there is no database."""
 
+import os
 import re
 from collections.abc import Collection
 from contextlib import suppress
@@ -89,10 +90,11 @@ def listing(folder: Folder, busy: Collection[str]) -> tuple[list[Summary], dict[
 def _read(folder: Folder, name: str, nanoseconds: int, size: int) -> Summary:
     stamp = nanoseconds / 1e9
     with open_run(path := folder.root / name) as run, reading(path):
-        source = _source(folder, Origin.read(run._file, path))
+        origin = Origin.read(run._file, path)
+        source = _source(folder, origin)
         defaults = _defaults(run.graph)
         settings = {
-            key: _setting(folder, path, value, defaults.get(key, ""))
+            key: _setting(folder, origin, value, defaults.get(key, ""))
             for key, value in run.overrides.items()
         }
         return Summary(
@@ -119,13 +121,14 @@ def _read(folder: Folder, name: str, nanoseconds: int, size: int) -> Summary:
 def _source(folder: Folder, origin: Origin) -> str | None:
     if origin.shipped:
         return origin.shipped if origin.shipped in catalogue.shipped() else None
-    names = (_inside(folder, Path(place, origin.file)) for place in origin.folders if origin.file)
-    return next(filter(None, names), None)
+    return _inside(folder, origin, origin.file or "")
 
 
-def _inside(folder: Folder, path: Path) -> str | None:
-    name = path.relative_to(folder.root).as_posix() if path.is_relative_to(folder.root) else None
-    return name if name and folder.holds(name) else None
+def _inside(folder: Folder, origin: Origin, file: str) -> str | None:
+    """The notebook's name for a file that a stored graph names, if it is in the folder."""
+    paths = (Path(os.path.normpath(Path(place, file))) for place in origin.folders)
+    names = (p.relative_to(folder.root).as_posix() for p in paths if p.is_relative_to(folder.root))
+    return next(filter(folder.holds, names), None)
 
 
 def _defaults(graph: str) -> dict[str, str]:
@@ -134,12 +137,12 @@ def _defaults(graph: str) -> dict[str, str]:
     return {}
 
 
-def _setting(folder: Folder, recording: Path, value: Any, default: str) -> str:
-    """A bare number gets its unit, and a file is named from the notebook's folder."""
+def _setting(folder: Folder, origin: Origin, value: Any, default: str) -> str:
+    """A bare number gets its unit, and a file is named from our folder, and not the graph's."""
     text = as_text(value)
     if re.fullmatch(f"-?{NUMBER}", text) and (unit := unit_of(default)):
         return f"{text} {unit}"
-    return _inside(folder, recording.parent / text) or text
+    return _inside(folder, origin, text) or text
 
 
 def _result(value: Any) -> str:

@@ -1,7 +1,7 @@
 """Finds the stages: graphs with a param that names the stored run which a `Replay` block plays."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -26,24 +26,36 @@ def fitting(folder: Folder, ports: Collection[str]) -> list[tuple[Offer, str]]:
         ]
 
 
-def replayed(document: Document, depth: int = 0) -> dict[str, set[str]]:
+def replayed(
+    document: Document, given: Mapping[str, Any] | None = None, depth: int = 0
+) -> dict[str, set[str]]:
     """For each param that names a stored run, the ports that are known to be read from it.
 
     This goes by the text, because a stage may not pass its checks until it is given a run.
     """
+    sections = _mapping(document.tree)
+    declared = _mapping(sections.get("params"))
+    params = {name: _mapping(entry).get("default", entry) for name, entry in declared.items()}
+    params |= given or {}
     found: dict[str, set[str]] = {}
-    blocks = _mapping(document.tree).get("blocks")
-    for block in map(_mapping, _mapping(blocks).values()):
+    for block in map(_mapping, _mapping(sections.get("blocks")).values()):
+        settings = {key: params.get(_param(value), value) for key, value in block.items()}
         takes: dict[str, set[str]] = {}
         if REPLAY in _alternatives(block.get("type")):
-            port = block.get(PORT)
+            port = settings.get(PORT)
             takes[FILE] = {str(port)} if isinstance(port, str) and "$" not in port else set()
         for inner in _subgraphs(block.get("graph"), document) if depth < MOST_DEPTH else ():
-            takes |= replayed(inner, depth + 1)
+            takes |= replayed(inner, settings, depth + 1)
         for key, needs in takes.items():
-            if param := re.fullmatch(r"\s*\$(\w+)\s*", str(block.get(key))):
-                found.setdefault(param[1], set()).update(needs)
+            if param := _param(block.get(key)):
+                found.setdefault(param, set()).update(needs)
     return found
+
+
+def _param(value: Any) -> str:
+    """The name in `$name`, if that is the whole value."""
+    match = isinstance(value, str) and re.fullmatch(r"\s*\$(\w+)\s*", value)
+    return match[1] if match else ""
 
 
 def _mapping(value: Any) -> dict[str, Any]:
@@ -54,7 +66,7 @@ def _alternatives(value: Any) -> list[str]:
     """A name, or the names in `'a' if $test else 'b'`."""
     if not isinstance(value, str):
         return []
-    return re.findall(r"""['"]([^'"]+)['"]""", value) if "$" in value else [value]
+    return re.findall(r"""['"]([^'"]*)['"]""", value) if "$" in value else [value]
 
 
 def _subgraphs(value: Any, parent: Document) -> Iterator[Document]:

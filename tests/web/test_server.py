@@ -9,6 +9,7 @@ import sys
 from contextlib import closing
 from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 
 import schemaflow as sf
@@ -53,6 +54,7 @@ def fits_a_phone(page):
 
 def press(page, name):
     page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
+    page.wait_for_load_state("domcontentloaded")
 
 
 def wait_for_pictures(page):
@@ -147,3 +149,43 @@ def test_from_a_graph_to_a_comparison(page, folder):
     wait_for_pictures(page)
     assert "0.05" in page.locator("mark").all_inner_texts() and fits_a_phone(page)
     assert page.inner_text(".note") == MARKUP and page.locator(".plot").count() == 2
+
+    press(page, "Graphs")
+    press(page, "double.yaml")
+    page.get_by_text("No picture: choose a stored run").wait_for()
+    page.get_by_label("stored").select_option(index=1)
+    wait_for_pictures(page)
+    assert page.locator("#diagram").is_visible() and not page.locator(".excuse").count()
+
+
+def test_the_dragonfly_stage_by_stage_and_together(page, folder):
+    def start(length=""):
+        page.get_by_label("Run for").fill(length)
+        press(page, "Start")
+        assert page.inner_text("h1 .badge") == "finished"
+        page.wait_for_load_state("domcontentloaded")
+        return folder / page.url.rpartition("/")[2]
+
+    # Pictures are tested above, and are slow to draw.
+    page.route(re.compile("/(film|plot|diagram)/"), lambda request: request.abort())
+    press(page, "New run")
+    press(page, "dragonfly/animation")
+    runs = [start("300 ms")]
+    for stage in ("estmd", "cstmd1", "patterns", "action"):
+        assert page.locator("#stages b").all_inner_texts() == [f"dragonfly/{stage}"]
+        page.click("#stages a")
+        assert page.get_by_label("replay").input_value() == runs[-1].name
+        runs.append(start())
+    assert page.inner_text("#params a") == runs[-2].name
+    sim = sf.load("dragonfly/action", params={"replay": runs[-2]})
+    expected = sim.record("action.spikes")
+    sim.run()
+    with sf.open_run(runs[0]) as first, sf.open_run(runs[-1]) as last:
+        assert expected.values.any()
+        assert np.array_equal(last["action.spikes"].values, expected.values)
+        assert np.array_equal(last["reward"].values, first["reward"].values)
+
+    press(page, "Graphs")
+    press(page, "dragonfly/hunt")
+    with sf.open_run(start("300 ms")) as together:
+        assert together.steps == 300 and together["action.spikes"].values.any()
