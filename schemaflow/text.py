@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
@@ -15,6 +16,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def _as_cp1252(error: Any) -> tuple[str, int]:
+    """One byte pasted from an old editor must not change how the rest of a UTF-8 file reads."""
+    return error.object[error.start : error.end].decode("cp1252"), error.end
+
+
+codecs.register_error("schemaflow.cp1252", _as_cp1252)
 
 
 def read_text(path: Path, most_bytes: int = MOST_BYTES) -> str:
@@ -33,7 +42,7 @@ def decode(data: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or, failing those, Windows' western code page."""
     for encoding in encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding, "schemaflow.cp1252" if encoding == "utf-8" else "strict")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:

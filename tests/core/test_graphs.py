@@ -293,3 +293,9 @@ def test_any_encoding_and_line_end_reads_the_same(tmp_path, encoding, newline):
     text = "about: Müller\nblocks:\n  a:\n    type: Leaky\n    tau: 9000 µs\n"
     (tmp_path / "g.yaml").write_bytes(text.replace("\n", newline).encode(encoding))
     assert sf.load(tmp_path / "g.yaml")["a.tau"] == 0.009
+
+
+def test_a_stray_byte_does_not_change_the_rest_of_a_file(tmp_path):
+    text = b"# M\xfcller\nblocks: {a: {type: Leaky, tau: 9000 " + "µs}}".encode()
+    (tmp_path / "g.yaml").write_bytes(text)
+    assert sf.load(tmp_path / "g.yaml")["a.tau"] == 0.009
