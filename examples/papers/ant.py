@@ -68,6 +68,7 @@ def routes() -> Rows:
     for name, params, theirs, remark in (
         ("mushroom body", {}, "2.6 ± 1.5", "recalled; theirs is spiking, and ours binary"),
         ("mushroom body, no CLAHE", {"equalise": False}, "none", "a lesion"),
+        ("mushroom body, 9.3 cm strides", {"scan.stride": 0.093}, "none", "off the taught spots"),
         ("perfect memory", {"memory": "perfect"}, "1.1 ± 0.9", "recalled"),
         ("random ant", {"memory": "random"}, "18.7 ± 3.6", "recalled"),
         ("blind ant", {"memory": "blind"}, "none", "never turns"),
@@ -115,7 +116,7 @@ def avoid() -> Rows:
 
 
 def one_ring() -> Rows:
-    for lesion, count in {"none": 100, "path": 50, "route": 100, "avoid": 50}.items():
+    for lesion, count in {"none": 100, "path": 30, "route": 100, "avoid": 30}.items():
         found = trials("ant/one_ring", count, lesion=lesion)
         ours = (
             f"home {found['home'].mean():.0%}; {found['collisions'].mean():.2f} collisions; "

@@ -4,7 +4,7 @@ about: An ant wanders among tussocks, and avoids them by their optical flow.
 params:
   blind: {default: false, about: a control that ignores what it sees}
   speed: {default: 0.2 m/s, above: 0, at_most: 1}
-  tussocks: {default: 150, at_least: 1, at_most: 250, about: in a square of 10 m}
+  tussocks: {default: 150, at_least: 1, at_most: 200, about: in a square of 10 m}
 
 dt: 100 ms
 duration: 60 s

@@ -52,3 +52,7 @@ wires:
 inputs: {view: retina.input, pose: body.input, velocity: speed.input}
 # `alarm` passes 1 when it is time to take the `turn`, which is in rad/s and positive to the left.
 outputs: {alarm: decide.alarm, turn: decide.turn}
+views:
+  - retina.output: {title: View}
+  - filter.output: {as: waterfall, title: Excess nearness}
+  - decide.alarm: {as: trace, title: Alarm}

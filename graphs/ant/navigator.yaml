@@ -50,3 +50,6 @@ inputs:
   velocity: path.velocity
   view: views.view
 outputs: {turn: turn.output}
+views:
+  - path.memory: {as: waterfall, title: CPU4 memory}
+  - turn.output: {as: trace, title: Turn}

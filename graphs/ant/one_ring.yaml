@@ -5,7 +5,7 @@ params:
   lesion: {default: none, choices: [none, path, route, avoid], about: the part to silence}
   corruption: {default: 0.2, at_least: 0, at_most: 1, about: of the path memory for the second trip}
   distance: {default: 3 m, above: 0, at_most: 4.5, about: from the nest to the food}
-  tussocks: {default: 150, at_least: 1, at_most: 250, about: in a square of 10 m}
+  tussocks: {default: 150, at_least: 1, at_most: 200, about: in a square of 10 m}
 
 dt: 100 ms
 duration: 20 min

@@ -36,3 +36,6 @@ wires:
 
 inputs: {view: small.input, ring: lowest.input, teach: lesson.teach}
 outputs: {goal: goal.output, novelty: MB.output}
+views:
+  - MB.output: {as: waterfall, title: Novelty of each direction}
+  - goal.output: {as: profile, title: Goal}
