@@ -87,6 +87,6 @@ class Replay(sf.Block, compiled=False):
 def _player(
     shape: tuple[int, ...], dtype: np.dtype, kind: str | None, unit: str | None
 ) -> type[sf.Block]:
-    sizes = ("capacity", *shape) if kind == "events" else shape
+    sizes: tuple[int | str, ...] = ("capacity", *shape) if kind == "events" else shape
     output = sf.Out(shape=sizes, dtype=dtype, kind=kind, unit=unit)
     return type("Replay", (Replay,), {"output": output})

@@ -18,7 +18,7 @@ REPORT_EVERY = 20
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", nargs="?", type=Path, default=Path("."), help="for the weights")
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(), help="for the weights")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=int, default=160, help="of simulated hunting")
     options = parser.parse_args()

@@ -216,4 +216,5 @@ class Pursuit(sf.Block):
         self.before[0], self.before[1] = self.focus[0], self.focus[1]
 
     def scene(self) -> sf.Scene:
-        return sf.Scene((sf.Mark("disc", "before", 2 * self.radius, "#e03131"),), "rad")
+        diameter = max(2 * self.radius, math.radians(1))
+        return sf.Scene((sf.Mark("disc", "before", diameter, "#e03131"),), "rad")

@@ -26,15 +26,23 @@ LEARNED = ("patterns.neurons.weights", "action.synapses.weights")
 
 
 def estmd_response(width: float, height: float, speed: float, colour: float = 0) -> float:
-    """The best facet's peak, for a box that crosses a grey field. Sizes are in degrees."""
+    """The best facet's peak, for a box that crosses a grey field. Sizes are in degrees.
+
+    It is the mean over paths along, between and half way between the rows of facets.
+    """
     box = {"animation.form": "box", "animation.aspect": height / width}
-    path = {"targets.start": np.radians([[-12, 0.5]]), "targets.heading": 0, "wander": 0}
+    path = {"targets.heading": 0, "wander": 0}
     scene = {"targets": 1, "size": width, "speed": speed, "colour": colour, "clutter": 0}
     params = {f"source.animation.{name}": value for name, value in (box | path | scene).items()}
     sim = sf.load("dragonfly/estmd", params=params)
     middle = sim.record("estmd.correlation.output[:, 30:34]")
-    sim.run(24 / speed + 0.02)
-    return float(middle.values.max())
+    peaks = []
+    for y in (0, 0.25, 0.5):
+        sim["source.animation.targets.start"] = np.radians([[-12, y]])
+        sim.reset()
+        sim.run(24 / speed + 0.02)
+        peaks.append(middle.values.max())
+    return float(np.mean(peaks))
 
 
 def tuning(by_height: Any, by_speed: Any) -> Rows:

@@ -11,6 +11,7 @@ params:
   clutter: {default: 0.15, at_least: 0, at_most: 1, about: the contrast of the clutter}
   pattern: {default: 0, at_least: 0, about: which clutter}
   slide: {default: 20 deg/s, at_least: -500, at_most: 500, about: of the background}
+  reach: {default: 0 deg, at_least: 0, at_most: 20, about: a target this near the focal point is caught}
   zoom: {default: 3, at_least: 1, at_most: 20, about: the film's pixels to a degree}
 
 dt: 1 ms
@@ -39,7 +40,7 @@ blocks:
   film_targets: {type: Sprites, every: 20 ms, pitch: 1 deg / $zoom, width: $size, colour: $colour}
   film: {type: Sprites, every: 20 ms, pitch: 1 deg / $zoom, count: 1, width: 1.5 deg, colour: [1, 0, 0]}
 
-  score: {type: Pursuit}
+  score: {type: Pursuit, radius: $reach}
 
 wires:
   - backdrop -> animation
@@ -53,7 +54,7 @@ wires:
 
 inputs: {look: focus.input}
 outputs: {output: animation.output, focus: focus.output, reward: score.progress}
-results: {catches: score.catches}
+results: {targets: targets.output}
 record:
   - film.output: {every: 20 ms}
   - animation.output

@@ -11,6 +11,7 @@ params:
   targets: {default: 1, at_least: 1, at_most: 20}
   size: {default: 2 deg, at_least: 0, at_most: 30, about: a target's diameter}
   speed: {default: 100 deg/s, at_least: 0, at_most: 2000, about: of the targets}
+  reach: {default: 2 deg, at_least: 0, at_most: 20, about: a target this near the focal point is caught}
   picture: {default: null, about: a background in place of the synthetic clutter}
   clutter: {default: 0.15, at_least: 0, at_most: 1, about: the contrast of the clutter}
   pattern: {default: 0, at_least: 0, about: which clutter}
@@ -29,6 +30,7 @@ blocks:
     clutter: $clutter
     pattern: $pattern
     slide: $slide
+    reach: $reach
   estmd: {graph: parts/estmd.yaml}
   cstmd1: {graph: parts/cstmd1.yaml, inhibition: $inhibition}
   patterns: {graph: parts/patterns.yaml, weights: $pattern_weights, trained: $trained, learn: $learn}
@@ -47,7 +49,7 @@ wires:
   # All that the animal gets of the world's truth.
   - animation.reward -> control -> action.reward
 
-outputs: {focus: animation.focus, reward: control.output}
+outputs: {focus: animation.focus, reward: control.output, catches: animation.score.catches}
 results: {catches: animation.score.catches}
 record:
   - animation.score.distance: {every: 10 ms}
@@ -64,4 +66,4 @@ views:
   - patterns.output: {title: Pattern neurons}
   - action.spikes: {title: "Action neurons: right, up, left, down"}
   - action.synapses.weights: {as: image, title: Action weights}
-  - animation.score.catches: {title: Catches}
+  - catches: {title: Catches}
