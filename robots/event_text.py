@@ -73,7 +73,10 @@ def _lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
 
 
 def _is_event(line: str) -> bool:
-    return bool(line) and line[0] not in "#%"
+    """Comments begin with # or %, and so does a spreadsheet's error, which is none."""
+    return bool(line) and (
+        line[0] not in "#%" or bool(re.match(r"#(N/A|[A-Z/0]+[!?])[,;\t]", line))
+    )
 
 
 def _read(path: Path, layout: _Layout) -> Iterator[Piece]:

@@ -131,6 +131,7 @@ def test_text_as_people_save_it(saved, content, settings):
         (b"0.1 1 2 1\n0.2 1.5 2 1\n", "line 2"),
         (b"0.1 1 2 1\nnan 1 2 1\n", "line 2"),
         (b"t,x,y,p\nn/a,1,2,1\n0.2,1,2,1\n", "line 2"),
+        (b"0.1,1,2,1\n#DIV/0!,1,2,1\n", "line 2"),
         (b"5000 1 2 1\n6000 1 2 1\n", "tick: 1 us"),
         (b"0.1 1 2 1\n3.1 1 2 1\n0.2 1 2 1\n", "goes back from 3 s to 0.1 s"),
         (b"0.1 9000 2 1\n", "1 to 4096 pixels"),
