@@ -43,6 +43,8 @@ class Cluster:
         self.parcel: Any = None
 
     def run(self, trials: list[Trial]) -> Iterator[Outcome]:
+        from distributed.comm import CommClosedError
+
         try:
             suspects: list[Trial] = []
             yield from self._run(batches(trials, self._threads(), _LARGEST_BATCH), suspects)
@@ -51,12 +53,14 @@ class Cluster:
                 guilty: list[Trial] = []
                 yield from self._run([[trial]], guilty)
                 yield from map(crashed, guilty)
-        except (Exception, CancelledError) as error:
-            needs = "its workers need this same version of schemaflow"
-            raise RunError(
-                f"the cluster at {self.address} failed: {describe(error)}; "
-                f"its scheduler must stay up, and {needs}"
-            ) from error
+        except Exception as error:
+            is_cut_off = isinstance(error, CancelledError | CommClosedError)
+            if is_cut_off or self.client.status != "running":
+                cure = "start it again, and repeat the command"
+                raise RunError(f"lost the scheduler at {self.address}; {cure}") from error
+            cure = "it needs workers, with this same version of schemaflow"
+            problem = f"the cluster at {self.address} failed: {describe(error)}"
+            raise RunError(f"{problem}; {cure}") from error
 
     def _run(self, work: Iterable[list[Trial]], given_up: list[Trial]) -> Iterator[Outcome]:
         """Dask moves a dead worker's batches to others. Any that it gives up go in `given_up`."""
@@ -92,7 +96,13 @@ class Cluster:
         return max(threads, 1)
 
     def close(self) -> None:
-        self.client.close()
+        # A client that is trying to reconnect logs its own closing as an error.
+        chatter = logging.getLogger("distributed.client")
+        was_disabled, chatter.disabled = chatter.disabled, True
+        try:
+            self.client.close()
+        finally:
+            chatter.disabled = was_disabled
 
 
 def _run_batch(name: str, parcel: bytes, batch: bytes) -> bytes:

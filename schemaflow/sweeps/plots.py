@@ -100,15 +100,23 @@ def _literal(text: str) -> str:
 
 def plot_fit(fit: "Fit") -> Figure:
     """The score of each candidate in turn, and the best so far."""
-    figure = new_figure(6.5, 3.6)
+    figure = new_figure(7, 3.4)
     axes, tried = figure.add_subplot(), np.arange(1, len(fit.history) + 1)
     scores = np.where(np.isfinite(fit.history), fit.history, np.nan)
     best = (np.fmax if fit.maximize else np.fmin).accumulate(scores)
-    axes.plot(tried, scores, ".", color="#adb5bd", label="candidates")
+    # A few disasters would flatten all the rest, so they are drawn at the edge.
+    first, third = np.nanpercentile(scores, [25, 75])
+    reach = 3 * (third - first) or np.inf
+    edge = first - reach if fit.maximize else third + reach
+    beyond = scores < edge if fit.maximize else scores > edge
+    axes.plot(tried[~beyond], scores[~beyond], ".", color="#868e96", label="candidates")
+    if beyond.any():
+        axes.plot(tried[beyond], [edge] * beyond.sum(), "x", color="#868e96", label="far worse")
     axes.step(tried, best, where="post", label="best so far")
     if math.isfinite(fit.start.search):
         axes.axhline(fit.start.search, color="#c92a2a", ls="--", lw=1, label="as written")
-    axes.set(xlabel="candidate", ylabel=_literal(fit.objective), title=_literal(fit.runs.name))
+    axes.set(xlabel="candidate", ylabel="score")
+    axes.set_title(_literal(f"{fit.runs.name}: {fit.objective}"), fontsize="medium", loc="left")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend()
+    figure.legend(loc="outside right center", frameon=False)
     return figure

@@ -93,8 +93,9 @@ def test_a_recording_runs_again_exactly_from_another_folder(agent, cli, monkeypa
 
 
 def test_export_loses_nothing(agent, cli):
-    for name in ("run.h5", "run.csv", "run.npz"):
+    for name in ("run.h5", "run.csv"):
         assert cli("run", agent, "--out", name).code == 0
+    assert cli("export", "run.h5", "run.npz").code == 0
     with Path("run.csv").open() as file:
         rows = list(csv.DictReader(file))
     with sf.open_run("run.h5") as run, np.load("run.npz") as arrays:
