@@ -104,10 +104,9 @@ def _numbers(lines: list[str], layout: _Layout) -> np.ndarray:
     """The rows t, x, y and polarity."""
     if layout.separator != ",":
         lines = [line.replace(",", ".") for line in lines]
-    used = [n for n, letter in enumerate(layout.order) if letter != "-"]
-    table = np.loadtxt(
-        lines, delimiter=layout.separator, usecols=used if "-" in layout.order else None, ndmin=2
-    ).T
+    wanted = [n for n, letter in enumerate(layout.order) if letter != "-"]
+    used = wanted if "-" in layout.order else None
+    table = np.loadtxt(lines, comments=None, delimiter=layout.separator, usecols=used, ndmin=2).T
     if len(table) != 4 or not np.isfinite(table).all():
         raise ValueError
     table = table[[layout.order.replace("-", "").index(letter) for letter in "txyp"]]
