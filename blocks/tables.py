@@ -16,6 +16,7 @@ from schemaflow.text import read_text
 
 MOST_TEXT_BYTES = 200_000_000
 
+_STAND_INS = ("na", "n/a", "#n/a", "nan", "-", "true", "false", "yes", "no")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 # A spreadsheet's error, such as #DIV/0!, is no comment.
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
@@ -152,10 +153,11 @@ def _read_text(path: Path, columns: tuple[str, ...], gaps: bool = False) -> Shee
 
 
 def _is_data(cells: list[str]) -> bool:
+    """Whether half the cells are numbers, or stand for numbers as NA and TRUE do."""
     filled = [cell for cell in cells if cell]
-    return 2 * sum(bool(re.match(r"[-+]?[.,]?\d[\d.,eE+-]*$", cell)) for cell in filled) >= len(
-        filled
-    )
+    numbers = sum(bool(re.match(r"[-+]?[.,]?\d[\d.,eE+-]*$", cell)) for cell in filled)
+    stand_ins = sum(cell.casefold() in _STAND_INS for cell in filled) if numbers else 0
+    return 2 * (numbers + stand_ins) >= len(filled)
 
 
 def _split(path: Path, text: str) -> list[tuple[int, list[str]]]:
