@@ -124,14 +124,13 @@ class BlinkDetector(sf.Block):
                 self.unmark(place)
 
     def completes_streak(self, x: int, y: int, on: int, time: int) -> bool:
-        # Polarities are as good as random, so arithmetic here is faster than branches.
-        turned, since = int(self.polarity[y, x] == 1 - on), time - int(self.changed[y, x, on])
-        match = int(abs(since - _SECOND / self.frequency) <= _SECOND * self.tolerance)
-        before = int(self.streak[y, x])
-        after = match * min(before + 1, self.matches)
-        self.polarity[y, x], self.streak[y, x] = on, before + turned * (after - before)
-        self.changed[y, x, on] += turned * since
-        return turned * after == self.matches
+        before, self.polarity[y, x] = self.polarity[y, x], on
+        if before != 1 - on:
+            return False
+        since, self.changed[y, x, on] = time - int(self.changed[y, x, on]), time
+        match = abs(since - _SECOND / self.frequency) <= _SECOND * self.tolerance
+        self.streak[y, x] = min(int(self.streak[y, x]) + 1, self.matches) if match else 0
+        return self.streak[y, x] == self.matches
 
     def mark(self, x: int, y: int, time: int) -> None:
         if not self.output[y, x]:
