@@ -26,6 +26,8 @@ class Instance:
         self.block.setup()
         self.read_by_setup = frozenset(self.block._read)
         self.drew_in_setup = "rng" in vars(self.block)
+        # State and outputs for later resets to copy, where `setup` need not run again.
+        self.after_setup: dict[str, np.ndarray] | None = None
         for name, field in node.block.fields.items():
             if field.shape is None and not isinstance(field, Param):
                 self._adopt(name, field, memory)

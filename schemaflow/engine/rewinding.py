@@ -11,6 +11,8 @@ from ..graph.model import Graph, Node, Wire
 from .instance import Instance, same
 from .table import in_parts
 
+_MOST_KEPT_BYTES = 1 << 20
+
 
 def same_table(old: Graph, new: Graph) -> bool:
     """Whether two graphs have the same blocks, sizes, schedule and wires."""
@@ -31,7 +33,20 @@ def _course(wire: Wire) -> list[object]:
 
 
 def needs_setup(old: Instance, node: Node) -> bool:
-    return node.block.setup is not Block.setup or not (node is old.node or old.serves(node))
+    is_known = node.block.setup is Block.setup or old.after_setup is not None
+    return not is_known or not (node is old.node or old.serves(node))
+
+
+def _after_setup(new: Instance) -> dict[str, np.ndarray] | None:
+    """What `setup` left, if it is small and sure to be the same next time.
+
+    That is known only of our own blocks, and only if they drew nothing and can name no file.
+    """
+    block, left = new.node.block, dict(new.of_kind(State, Out))
+    texts = [name for name, f in block.fields.items() if isinstance(f, Param) and not f.choices]
+    is_plain = all(name in new.buffers or new.node.params[name] is None for name in texts)
+    repeats = is_plain and block.__module__.startswith("schemaflow.") and not new.drew_in_setup
+    return left if repeats and sum(b.nbytes for b in left.values()) < _MOST_KEPT_BYTES else None
 
 
 def fits(old: Instance, new: Instance) -> bool:
@@ -70,14 +85,14 @@ def rewind(old: Instance, new: Instance | None, seeds: tuple[int, int], keep_lea
         if new:
             buffer[...] = new.buffers[name]
         elif isinstance(field, Out | State):
-            buffer[...] = old.first_value(name)
+            buffer[...] = old.after_setup[name] if old.after_setup else old.first_value(name)
     # The table has the address of this generator, so it is the generator that must stay.
     kept: np.random.Generator | None = vars(old.block).pop("rng", None)
     if new:
         text = {name: value for name, value in new.block._values.items() if name not in old.buffers}
         new.block._values = old.block._values | text | {"time": old.block._values["time"]}
         old.block, old.read_by_setup = new.block, new.read_by_setup
-        old.drew_in_setup = new.drew_in_setup
+        old.drew_in_setup, old.after_setup = new.drew_in_setup, _after_setup(new)
     old.block._stream = (seeds[0], path)
     if seeds[1] != seeds[0]:
         old.block.rng = random_stream(seeds[1], path)

@@ -42,8 +42,10 @@ def test_retuning_equals_checking(name):
 def test_a_reset_equals_a_load_for_every_shipped_graph(whole_graphs, bits):
     for name in whole_graphs:
         used, new = sf.load(name, seed=1), sf.load(name, seed=2)
-        used.step(11)
-        used.reset(seed=2)
+        # The second reset is the first that can do without some of the setups.
+        for seed in (3, 2):
+            used.step(7)
+            used.reset(seed=seed)
         assert bits(used) == bits(new), name
         used.step(21), new.step(21)
         assert bits(used) == bits(new), name
