@@ -13,6 +13,7 @@ params:
 duration: 10 s
 
 blocks:
+  bend: {type: Clip, shape: [], low: -1, high: 1}
   sides:
     type: Equations
     inputs: [turn, drive]
@@ -25,19 +26,20 @@ blocks:
         - 0.25 * $neck + 0.75 * $tail
         - $tail
     equations:
-      - left = drive * swing * (1 + clip(turn, -1, 1)) / 2
+      - left = drive * swing * (1 + turn) / 2
       - right = drive * swing - left
   cpg: {type: CPG, n: 10, chains: 2, frequency: $frequency, lag: 2 * pi * $waves / 5}
   swimmer: {type: Swimmer, x: $x, y: $y, heading: $heading, scatter: $scatter}
 
 wires:
+  - bend -> sides.turn
   - sides.left -> cpg.amplitude[:5]: pi / 180
   - sides.right -> cpg.amplitude[5:]: pi / 180
   - cpg.output[:5] -> swimmer.angles
   - cpg.output[5:] -> swimmer.angles: -1
 
 # `turn` runs from -1 (hard right) to 1. `drive` scales the wave, and is 1 unless wired.
-inputs: {turn: sides.turn, drive: sides.drive}
+inputs: {turn: bend.input, drive: sides.drive}
 outputs: {pose: swimmer.pose, centre: swimmer.centre, velocity: swimmer.velocity}
 record: [swimmer.angles, swimmer.velocity]
 views:
