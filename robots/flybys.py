@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 import schemaflow as sf
 
 _RANGES = ("away", "distance", "miss", "height", "speed")
@@ -14,7 +16,7 @@ def _range(low: float, high: float, unit: str, about: str) -> sf.Param:
 class Flyby(sf.Block):
     """Draws where an animal starts, about its home at the origin, and a straight, level course.
 
-    Each range is [low, high], and is drawn from evenly, as are the directions.
+    Each range is [low, high] or one number, and is drawn from evenly, as are the directions.
     """
 
     start = sf.Out(shape=3, kind="pose")
@@ -27,11 +29,12 @@ class Flyby(sf.Block):
     miss = _range(0, 0.3, "m", "how far to either side of home it passes")
     height = _range(0.18, 0.26, "m", "above the ground")
     speed = _range(0.22, 0.28, "m/s", "over the ground")
+    drawn = sf.Param(True, about="whether pictures show the course")
     course = sf.Derived(about="the first position, and the velocity")
 
     def check(self) -> None:
         for name in _RANGES:
-            if getattr(self, name)[0] > getattr(self, name)[1]:
+            if (np.diff(np.ravel(getattr(self, name))) < 0).any():
                 raise sf.ParamError(name, "expected [low, high]; swap the two")
 
     def setup(self) -> None:
@@ -52,3 +55,6 @@ class Flyby(sf.Block):
         self.placing = self.time < dt / 2
         for k in range(3):
             self.position[k] = self.course[0, k] + self.time * self.course[1, k]
+
+    def scene(self) -> sf.Scene | None:
+        return sf.Scene((sf.Mark("trail", "position", colour="#adb5bd"),)) if self.drawn else None

@@ -1,7 +1,8 @@
 """How much of each Gaussian receptive field a ball covers.
 
 Unlike a rendered picture, this keeps the light of what is smaller than a pixel, so a far ball
-fades as the square of its distance.
+fades as the square of its distance. Where two outlines cross in one field, their shares are taken
+to be independent.
 """
 
 import math

@@ -14,7 +14,7 @@ dt: 0.2 s
 duration: 10 s
 
 blocks:
-  trial: {type: Flyby}
+  trial: {type: Flyby, drawn: $predator}
   body: {type: PlanarBody, diameter: 1.72 cm}
   sight: {graph: sight.yaml, predator: $predator}
   brain: {graph: brain.yaml, weights: $weights}

@@ -21,7 +21,6 @@ LOSS_WEIGHTS = {"distance": 0.1, "bearing": 10, "speed": 1, "direction": 1, "sta
 
 # Inside the network, distance is in units of 10 cm, so that all its signals are near 1.
 _SCALES = np.array([10] + [1] * 17, np.float32)
-_ACTIVATIONS = (jax.nn.relu, jnp.tanh, jax.nn.relu, jnp.tanh)
 _FEATURES = len(_SCALES)
 
 Params = dict[str, jax.Array]
@@ -73,7 +72,9 @@ class Network:
             drive += VIEW_NOISE * jax.random.normal(key, drive.shape) @ mixing.T
         return jax.nn.relu(drive)
 
-    def predict(self, params: Params, codes: jax.Array, known: jax.Array) -> dict[str, jax.Array]:
+    def predict(
+        self, params: Params, codes: jax.Array, known: jax.Array, leak: float = 0
+    ) -> dict[str, jax.Array]:
         """From windows of encoded views and of features. The stage comes as logits."""
         inputs = jnp.concatenate([codes, known / _SCALES], -1)
 
@@ -87,10 +88,14 @@ class Network:
         rest = jnp.zeros((len(inputs), LSTM_UNITS))
         (hidden, _), _ = jax.lax.scan(advance, (rest, rest), drives)
         drive = hidden @ params["heads"].T + params["heads_bias"]
+        heads = {name: drive[:, part] * _SCALES[part] for name, part in HEADS.items()}
         return {
-            name: activation(drive[:, part]) * _SCALES[part]
-            for (name, part), activation in zip(HEADS.items(), _ACTIVATIONS, strict=True)
-        } | {"stage": drive[:, _FEATURES:]}
+            "distance": jax.nn.leaky_relu(heads["distance"], leak),
+            "bearing": jnp.tanh(heads["bearing"]),
+            "speed": jax.nn.leaky_relu(heads["speed"], leak),
+            "direction": jnp.tanh(heads["direction"]),
+            "stage": drive[:, _FEATURES:],
+        }
 
     def reconstruct(self, params: Params, codes: jax.Array) -> jax.Array:
         return jax.nn.sigmoid(codes @ params["decoder"].T + params["decoder_bias"])

@@ -20,6 +20,8 @@ from .network import LOSS_WEIGHTS, Network, Params, disturb, head_losses
 BATCH, RATE = 200, 0.002
 # Each batch reconstructs so many views. More would cost more than all the rest.
 RECONSTRUCTED = 16
+# The rectified heads leak while they learn, or slow walking gets stuck at a speed of zero.
+LEAK = 0.2
 
 
 class Training:
@@ -56,7 +58,7 @@ class Training:
         both = jnp.concatenate([sampled_scores[sample], scores[chosen.ravel()]])
         shown, codes = jnp.split(self.network.encode(params, both, for_view), [RECONSTRUCTED])
         codes, after = codes.reshape(*chosen.shape, -1), chosen[:, -1] + 1
-        predicted = self.network.predict(params, codes, disturb(known[chosen], for_features))
+        predicted = self.network.predict(params, codes, disturb(known[chosen], for_features), LEAK)
         losses = head_losses(predicted, known[after], stages[after])
         losses["view"] = jnp.mean((self.network.reconstruct(params, shown) - views[sample]) ** 2)
         return sum((LOSS_WEIGHTS[name] * loss for name, loss in losses.items()), jnp.zeros(()))
