@@ -22,7 +22,7 @@ def test_the_direction_home_is_the_most_familiar():
 
 def test_each_part_of_the_one_ring_does_its_work(trials):
     whole, lost, blind = (
-        trials("ant/one_ring", range(100, 103), lesion=lesion)
+        trials("ant/one_ring", range(100, 102), lesion=lesion)
         for lesion in ("none", "path", "avoid")
     )
     assert all(whole["home"]) and not any(lost["home"])

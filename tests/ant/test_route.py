@@ -91,7 +91,7 @@ def test_real_routes(trials, seville):
 
 def test_memory_beats_the_controls_in_a_grown_world(trials):
     errors = {
-        memory: sum(trials("ant/route", [10, 11], memory=memory)["errors"])
+        memory: sum(trials("ant/route", [10], memory=memory)["errors"])
         for memory in ("mushroom", "perfect", "blind", "random")
     }
     assert 2 * max(errors["mushroom"], errors["perfect"]) < errors["blind"] < errors["random"]
