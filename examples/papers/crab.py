@@ -85,6 +85,10 @@ def run(**params: Any) -> Runs:
     return Runs(crab[..., :2] @ (100, 100j), predator[..., :2] @ (100, 100j), stage.astype(int))
 
 
+def false_alarms(**params: Any) -> str:
+    return f"{run(predator=False, **params).responded.mean():.1%} respond with no predator"
+
+
 def mean_and_error(values: np.ndarray) -> str:
     if len(values) < 2:
         return f"{len(values)} trials"
@@ -149,8 +153,9 @@ def comparisons() -> Iterator[Row]:
         yield f"{name}: test losses of d, β, s, θ, stage", ours, losses, remark
         with tempfile.TemporaryDirectory() as folder:
             training.save_weights(weights := Path(folder) / "weights.npz")
-            hunted, alone = (run(weights=str(weights), predator=p) for p in (True, False))
-        control = f"{alone.responded.mean():.1%} respond with no predator"
+            hunted, control = run(weights=str(weights)), false_alarms(weights=str(weights))
+        if encoder != "m2" and hunted.responded.any():
+            control = f"not reproduced; {control}"
         yield f"{name}: closed loop", str(hunted), behaviour, control
 
 
@@ -159,10 +164,13 @@ def experiments(figures: Path) -> Iterator[Row]:
     draw(intact, figures / "crab_result.png")
     remark = f"{TRIALS} unseen synthetic trials; mean final distance"
     yield "Intact", str(intact), "responds; 6.33 cm", remark
-    yield "No predator", str(run(predator=False)), "not given", ""
-    yield "View cut", str(run(blind=True)), "no response", ""
-    yield "Home feedback cut", str(run(home_feedback=False)), "no response", ""
-    yield "Step feedback cut", str(cut), "freezes; 8.66 cm", ""
+    yield "No predator", str(run(predator=False)), "not given", "the control"
+    yield "View cut", str(run(blind=True)), "no response", "darkness scores as an empty plain"
+    homeless = run(home_feedback=False)
+    control = false_alarms(home_feedback=False)
+    yield "Home feedback cut", str(homeless), "no response", f"not reproduced; {control}"
+    control = false_alarms(step_feedback=False)
+    yield "Step feedback cut", str(cut), "freezes; 8.66 cm", f"not reproduced; {control}"
     columns = zip(TABLE_5_1.items(), measures(intact), measures(cut), strict=True)
     for (measure, published), *ours in columns:
         yield measure, " / ".join(ours), " / ".join(published), "intact / step feedback cut"

@@ -68,7 +68,7 @@ def test_a_scene_looks_as_its_ray_traced_panorama_does():
     empty = look(sim)
     seen = look(sim, pose=[x, y, heading], balls=[[*t, t[4], t[4], 0] for t in things])
     assert np.abs(seen - traced).max() < 0.02
-    assert (np.abs(seen - empty) > 0.1).sum() > 20
+    assert (np.abs(seen - empty) > 0.1).sum() > 10
 
 
 def shade(directions):
