@@ -32,7 +32,7 @@ def estmd_response(width: float, height: float, speed: float, colour: float = 0)
     """
     box = {"animation.form": "box", "animation.aspect": height / width}
     path = {"targets.heading": 0, "wander": 0}
-    scene = {"targets": 1, "size": width, "speed": speed, "colour": colour, "clutter": 0}
+    scene = {"count": 1, "size": width, "speed": speed, "colour": colour, "clutter": 0}
     params = {f"source.animation.{name}": value for name, value in (box | path | scene).items()}
     sim = sf.load("dragonfly/estmd", params=params)
     middle = sim.record("estmd.correlation.output[:, 30:34]")
@@ -55,10 +55,10 @@ def tuning(by_height: Any, by_speed: Any) -> Rows:
     best = []
     for size in (1, 2):
         speeds = np.array([estmd_response(size, size, speed) for speed in SPEEDS])
-        by_speed.semilogx(SPEEDS, speeds / speeds.max(), "o-", label=f"{size}° square")
+        by_speed.semilogx(SPEEDS, speeds / speeds.max(), "o-", label=f"{size}°")
         best.append(f"{SPEEDS[speeds.argmax()]}°/s")
     by_speed.set(title="ESTMD: speed", xlabel="degrees a second")
-    by_speed.legend(frameon=False)
+    by_speed.legend(frameon=False, loc="upper left", fontsize="small", handlelength=1)
     published = "up to about 200°/s, faster if wider"
     yield "ESTMD: best speed, 1° and 2° targets", " and ".join(best), published, "recalled"
 
@@ -156,7 +156,7 @@ def patterns() -> Rows:
 
     found = []
     for seed in UNSEEN[:3]:
-        rivals = {"neurons": 9, "patterns": 3, "score.start": 150}
+        rivals = {"count": 9, "patterns": 3, "score.start": 150}
         sim = sf.load("dragonfly/masquelier", seed=seed, params=rivals)
         sim.run(225)
         good = (sim.results["hit_rate"] > 0.9) & (sim.results["false_alarms"] < 75)
@@ -202,7 +202,7 @@ def hunting(curves: Any) -> Rows:
         again += catch_rates(weights, [seed + 10])
     yield "Hunt, trained afresh", summary(again), "none", "3 other animals"
     curves.set(title="Learning to hunt", xlabel="seconds", ylabel="catches a minute")
-    curves.legend(frameon=False)
+    curves.legend(frameon=False, loc=(0.52, 0.13), fontsize="small", handlelength=1)
 
     variants: dict[str, dict[str, Any]] = {
         "ESTMD silenced": {"estmd.gain": 0},

@@ -13,7 +13,7 @@ duration: 2 s if $replay == '' else inf
 until: source.ended
 
 blocks:
-  source: {graph: "'patterns.yaml' if $replay == '' else 'parts/stored.yaml'", replay: $replay, port: $port}
+  source: {graph: "'patterns.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   action: {graph: parts/action.yaml, trained: $trained, learn: $learn, weights: $weights}
 
 wires:

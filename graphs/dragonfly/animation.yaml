@@ -2,7 +2,7 @@ schemaflow: 1
 about: "Stage 1 of the dragonfly: targets fly over a picture, and a focal point is drawn in."
 
 params:
-  targets: {default: 1, at_least: 1, at_most: 20}
+  count: {default: 1, at_least: 1, at_most: 20, about: of the targets}
   size: {default: 2 deg, at_least: 0, at_most: 30, about: "a diameter, or one for each target"}
   colour: {default: 0, at_least: 0, at_most: 1, about: "a grey, [r, g, b], or one such for each"}
   speed: {default: 100 deg/s, at_least: 0, at_most: 2000}
@@ -18,7 +18,7 @@ dt: 1 ms
 duration: 2 s
 
 blocks:
-  targets: {type: MovingTargets, count: $targets, speed: $speed, wander: $wander}
+  targets: {type: MovingTargets, count: $count, speed: $speed, wander: $wander}
   focus: {type: Sum, shape: 2}
 
   # What the eye gets: green, at one facet to a degree.
@@ -54,7 +54,7 @@ wires:
 
 inputs: {look: focus.input}
 outputs: {output: animation.output, focus: focus.output, reward: score.progress}
-results: {targets: targets.output}
+results: {places: targets.output}
 record:
   - film.output: {every: 20 ms}
   - animation.output

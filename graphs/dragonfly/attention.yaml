@@ -15,7 +15,7 @@ blocks:
     type: Equations
     params: {peak: [$first, $second], at: [550 ms / 1 s, 900 ms / 1 s], width: $width / 1 s}
     equations: output = peak * exp(-((t - at) / width)^2 / 2)
-  pair: {graph: parts/rivals.yaml, cells: 2, inhibition: $inhibition}
+  pair: {graph: parts/rivals.yaml, count: 2, inhibition: $inhibition}
   count: {type: Integrator}
 
 wires:

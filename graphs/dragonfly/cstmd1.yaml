@@ -12,7 +12,7 @@ duration: 2 s if $replay == '' else inf
 until: source.ended
 
 blocks:
-  source: {graph: "'estmd.yaml' if $replay == '' else 'parts/stored.yaml'", replay: $replay, port: $port}
+  source: {graph: "'estmd.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   cstmd1: {graph: parts/cstmd1.yaml, inhibition: $inhibition, gain: $gain}
 
 wires:

@@ -14,7 +14,7 @@ duration: 2 s if $replay == '' else inf
 until: source.ended
 
 blocks:
-  source: {graph: "'parts/filmed.yaml' if $replay == '' else 'parts/stored.yaml'", replay: $replay, port: $port}
+  source: {graph: "'parts/filmed.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   estmd: {graph: parts/estmd.yaml, gain: $gain, threshold: $threshold, surround: $surround, polarity: $polarity}
 
 wires:

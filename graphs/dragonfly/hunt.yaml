@@ -8,7 +8,7 @@ params:
   action_weights: {default: action.npy, about: the action neurons' trained weights}
   shuffle: {default: 0 s, at_least: 0, at_most: 100, about: a control that shuffles the reward over this long}
   inhibition: {default: 100 nS, at_least: 0, at_most: 1000, about: between the CSTMD1s; 0 is a lesion}
-  targets: {default: 1, at_least: 1, at_most: 20}
+  count: {default: 1, at_least: 1, at_most: 20, about: of the targets}
   size: {default: 2 deg, at_least: 0, at_most: 30, about: a target's diameter}
   speed: {default: 100 deg/s, at_least: 0, at_most: 2000, about: of the targets}
   reach: {default: 2 deg, at_least: 0, at_most: 20, about: a target this near the focal point is caught}
@@ -23,7 +23,7 @@ duration: 60 s
 blocks:
   animation:
     graph: animation.yaml
-    targets: $targets
+    count: $count
     size: $size
     speed: $speed
     picture: $picture

@@ -2,7 +2,7 @@ schemaflow: 1
 about: Pattern neurons find patterns hidden in 2,000 spike trains (Masquelier et al. 2008, 2009).
 
 params:
-  neurons: {default: 1, at_least: 1, at_most: 100}
+  count: {default: 1, at_least: 1, at_most: 100, about: of the neurons}
   patterns: {default: 1, at_least: 1, at_most: 10}
   inhibition: {default: 0.25, at_least: 0, at_most: 5, about: between the neurons}
   learn: true
@@ -15,11 +15,11 @@ blocks:
   # Rivals must start unlike each other.
   neurons:
     type: PatternNeurons
-    outputs: $neurons
-    initial: 0.475 if $neurons == 1 else 0.5
-    spread: 0 if $neurons == 1 else 0.5
-    threshold: 500 if $neurons == 1 else 550
-    refractory: 1 ms if $neurons == 1 else 5 ms
+    outputs: $count
+    initial: 0.475 if $count == 1 else 0.5
+    spread: 0 if $count == 1 else 0.5
+    threshold: 500 if $count == 1 else 550
+    refractory: 1 ms if $count == 1 else 5 ms
     inhibition: $inhibition
     learn: $learn
   score: {type: DetectionScore, start: 300 s}

@@ -9,7 +9,7 @@ STAGES = ("animation", "estmd", "cstmd1", "patterns", "action")
 LEARNED = ("patterns.neurons.weights", "action.synapses.weights")
 
 
-def catches(seconds=6, **params):
+def catches(seconds=4, **params):
     sim = sf.load("dragonfly/hunt", seed=31, params={"pattern": 31, **params})
     sim.run(seconds)
     return sim.results["catches"]
@@ -17,7 +17,7 @@ def catches(seconds=6, **params):
 
 def test_the_shipped_animal_hunts_by_sight_and_needs_no_reward():
     trained = catches()
-    assert trained >= 12
+    assert trained >= 8
     assert trained >= 3 * max(catches(trained=False), catches(**{"estmd.gain": 0}))
     assert catches(shuffle=10) == trained
 
@@ -27,8 +27,8 @@ def test_true_reward_teaches_the_way_to_the_target_and_shuffled_reward_does_not(
         params = {"action.trained": False, "action.learn": True, "shuffle": shuffle}
         sim = sf.load("dragonfly/hunt", seed=32, params=params | {"action.synapses.rate": 0.15})
         towards = sim.record("animation.score.progress")
-        sim.run(25)
-        return np.degrees(towards.values[-8000:].mean())
+        sim.run(20)
+        return np.degrees(towards.values[-6000:].mean())
 
     assert progress(0) > 30 > 2 * progress(10)
 

@@ -65,7 +65,7 @@ def test_a_neuron_finds_the_pattern_only_by_learning():
 
 
 def test_rivals_take_different_patterns():
-    sim = sf.load("dragonfly/masquelier", params={"neurons": 6, "patterns": 2, "score.start": 45})
+    sim = sf.load("dragonfly/masquelier", params={"count": 6, "patterns": 2, "score.start": 45})
     sim.run(55)
     good = (sim.results["hit_rate"] > 0.9) & (sim.results["false_alarms"] < 10)
     assert good.any(axis=0).all()

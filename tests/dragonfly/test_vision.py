@@ -23,7 +23,7 @@ def test_a_disc_darkens_its_own_area_about_its_own_centre(diameter):
 
 
 def test_targets_fly_straight_bounce_and_keep_their_speed():
-    params = {"targets": 2, "targets.wander": [0, 2], "targets.start": 0, "targets.heading": 0}
+    params = {"count": 2, "targets.wander": [0, 2], "targets.start": 0, "targets.heading": 0}
     sim = sf.load("dragonfly/animation", params=params)
     trace = sim.record("targets.output")
     sim.run(0.5)

@@ -15,7 +15,7 @@ blocks:
   primed: {type: Product}
   listed: {type: Reshape}
   drive: {type: Convert}
-  rivals: {graph: rivals.yaml, cells: $rows * $columns, inhibition: $inhibition}
+  rivals: {graph: rivals.yaml, count: $rows * $columns, inhibition: $inhibition}
   activity: {type: Leaky, tau: 10 ms, activation: saturation, threshold: 0.02, slope: 20, dtype: float32}
   tiled: {type: Reshape, to: [$rows, $columns]}
   spotlight: {type: Tiles, new_rows: 48, new_columns: 64}

@@ -5,7 +5,7 @@ params: {replay: '', port: ''}
 duration: 0.1 s
 
 blocks:
-  animation: {graph: ../animation.yaml, targets: 2, zoom: 1}
+  animation: {graph: ../animation.yaml, count: 2, zoom: 1}
   never: {type: Constant, value: 0}
 
 outputs: {output: animation.output, focus: animation.focus, reward: animation.reward, ended: never.output}

@@ -1,7 +1,7 @@
 about: Model CSTMD1 cells that all inhibit one another, so that only one fires at a time.
 
 params:
-  cells: {default: 2, at_least: 1, at_most: 1000}
+  count: {default: 2, at_least: 1, at_most: 1000}
   inhibition: {default: 100 nS, at_least: 0, at_most: 1000, about: from each spike; 0 is a lesion}
 
 dt: 1 ms
@@ -9,11 +9,11 @@ duration: 1 s
 
 blocks:
   # A steady conductance above this would block the spikes.
-  rate: {type: Clip, shape: $cells, high: 3000}
+  rate: {type: Clip, shape: $count, high: 3000}
   drive: {type: Poisson}
   cells:
     type: HodgkinHuxley
-    cells: $cells
+    cells: $count
     # The spike zone, the trunk, two dendrites, and three lengths of axon.
     parents: [-1, 0, 1, 1, 0, 4, 5]
     lengths: [100, 200, 200, 200, 300, 300, 300]
