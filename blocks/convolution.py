@@ -35,8 +35,9 @@ class _Masked(sf.Block):
             raise sf.InputError("give either `sigma` for a Gaussian, or a `kernel`")
         if self.kernel is not None and np.ndim(self.kernel) != rank:
             raise sf.ParamError("kernel", f"must have {rank} axes, like the input")
-        if self.kernel is not None and self.surround_sigma is not None:
-            raise sf.ParamError("surround_sigma", "goes with `sigma`, not with a `kernel`")
+        for name in ("surround_sigma", "radius"):
+            if self.kernel is not None and getattr(self, name) is not None:
+                raise sf.ParamError(name, "goes with `sigma`, not with a `kernel`")
         if self.kernel is None and (2 * self.reach() + 1) ** rank > _MOST_TAPS:
             raise sf.ParamError("sigma", f"a mask may have {_MOST_TAPS:,} cells; give a `radius`")
 
@@ -147,8 +148,7 @@ class Convolve(_Masked):
         def step(dt: float) -> None:
             field = self.padded(self.input.reshape(shape), *mask.shape)
             product = fft.rfft2(field, size, workers=self.share[1]) * spectrum
-            self.output.reshape(shape)[:] = fft.irfft2(product, size, workers=self.share[1])[
-                :rows, :columns
-            ]
+            result = fft.irfft2(product, size, workers=self.share[1])
+            self.output.reshape(shape)[:] = result[:rows, :columns]
 
         return step

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.block import RESERVED
 from schemaflow.graph.values import convert, unit_of
 
-from .equation_text import FUNCTIONS, System, read_system
+from .equation_terms import FUNCTIONS
+from .equation_text import System, read_system
 
 
 class Equations(sf.Block):
@@ -36,11 +38,12 @@ class Equations(sf.Block):
     @classmethod
     def specialise(cls, params: Mapping[str, Any]) -> type[sf.Block]:
         own = tuple(_param(name, value) for name, value in params["params"].items())
-        taken = {*cls.fields, *dir(cls), "shape", "dtype", "type", "graph", "every", "schema"}
-        system = read_system(
-            params, list(map(str, params["params"])), taken | {"sizes", "spikes", "wait"}
-        )
+        system = read_system(params, {*dir(cls), *RESERVED, "sizes", "spikes", "wait"})
         return _block_type(system, params["method"], own)
+
+    def check(self) -> None:
+        if self.refractory and not self.threshold:
+            raise sf.ParamError("refractory", "needs a `threshold` to say when")
 
     def step(self, dt: float) -> None:
         """Written for each set of equations by `specialise`."""
@@ -103,7 +106,7 @@ def _step_source(system: System, method: str) -> list[str]:
     if system.threshold:
         body += [f"fires = free and ({system.threshold}) != 0", "self.spikes[i] = fires"]
         body += ["self.wait[i] -= 0 if free else 1", "if fires:"]
-        body += ["    self.wait[i] = max(int(self.refractory / dt + 0.5) - 1, 0)"]
+        body += ["    self.wait[i] = max(int(min(self.refractory / dt, 1e18) + 0.5) - 1, 0)"]
         body += [f"    v_{name} = {value}" for name, value in (*system.resets, *system.formulas)]
     body += [f"self.{name}[i] = v_{name}" for name in (*states, *outputs)]
     loop = f"    for i in range(self.{(*states, *outputs)[0]}.size):"

@@ -6,7 +6,7 @@ import numpy as np
 
 import schemaflow as sf
 
-from .functions import clip
+from .functions import clip, refuse_crossed_limits
 
 
 class Integrator(sf.Block):
@@ -17,6 +17,9 @@ class Integrator(sf.Block):
     state = sf.State(shape=..., dtype=...)
     low = sf.Param(-math.inf)
     high = sf.Param(math.inf)
+
+    def check(self) -> None:
+        refuse_crossed_limits(self.low, self.high)
 
     def step(self, dt: float) -> None:
         for i in range(self.state.size):
@@ -89,6 +92,9 @@ class PID(sf.Block):
     tau = sf.Param(0.0, unit="s", at_least=0)
     low = sf.Param(-math.inf)
     high = sf.Param(math.inf)
+
+    def check(self) -> None:
+        refuse_crossed_limits(self.low, self.high)
 
     def step(self, dt: float) -> None:
         for i in range(self.input.size):

@@ -25,6 +25,11 @@ def clip(x: float, low: float, high: float) -> float:
     return low if x < low else high if x > high else x
 
 
+def refuse_crossed_limits(low: float, high: float) -> None:
+    if high < low:
+        raise sf.ParamError("high", f"must be at least low, which is {low:g}")
+
+
 def sigma(x: float) -> float:
     u = clip(x, 0.0, 1.0)
     return u * u * (3 - 2 * u)

@@ -4,7 +4,7 @@ import math
 
 import schemaflow as sf
 
-from .functions import clip, dot, fill
+from .functions import clip, dot, fill, refuse_crossed_limits
 
 
 class _Plastic(sf.Block):
@@ -75,6 +75,9 @@ class STDP(_Plastic):
     tau_minus = sf.Param(0.02, unit="s", above=0)
     low = sf.Param(0.0)
     high = sf.Param(1.0)
+
+    def check(self) -> None:
+        refuse_crossed_limits(self.low, self.high)
 
     def step(self, dt: float) -> None:
         fill(self.output, 0.0)

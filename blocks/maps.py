@@ -8,9 +8,9 @@ from .functions import fill
 
 
 def _mark(field: np.ndarray, offset: float, height: float) -> None:
-    cell = int(np.floor((field.size - 1) / 2 + offset + 0.5))
+    cell = np.floor((field.size - 1) / 2 + offset + 0.5)
     if 0 <= cell < field.size:
-        field[cell] = height
+        field[int(cell)] = height
 
 
 class SearchField(sf.Block):

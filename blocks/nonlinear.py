@@ -1,8 +1,10 @@
 """NSL's threshold functions (Weitzenfeld, Arbib and Alexander 2002), element by element."""
 
+import math
+
 import schemaflow as sf
 
-from .functions import clip, sigma, sigmoid
+from .functions import clip, refuse_crossed_limits, sigma, sigmoid
 
 
 class _Elementwise(sf.Block):
@@ -44,6 +46,8 @@ class _Between(_Elementwise):
     def check(self) -> None:
         if self.x2 <= self.x1:
             raise sf.ParamError("x2", f"must be above x1, which is {self.x1:g}")
+        if not math.isfinite(self.x2 - self.x1):
+            raise sf.InputError("x1 and x2 must be finite; for a limit on one side, use Clip")
 
 
 class Saturation(_Between):
@@ -82,8 +86,7 @@ class Clip(_Elementwise):
     high = sf.Param(1.0, dtype=...)
 
     def check(self) -> None:
-        if self.high < self.low:
-            raise sf.ParamError("high", f"must be at least low, which is {self.low:g}")
+        refuse_crossed_limits(self.low, self.high)
 
     def step(self, dt: float) -> None:
         for i in range(self.output.size):

@@ -7,7 +7,7 @@ import numpy as np
 
 import schemaflow as sf
 
-from .functions import TIME_SLACK, copy
+from .functions import TIME_SLACK, copy, fill
 from .tables import read_sheet
 
 
@@ -35,11 +35,12 @@ class Table(sf.Block):
         if (self.file is None) == (self.values is None):
             raise sf.InputError("give either a `file` or `values`")
         if self.file is None:
+            for name in ("columns", "time_column", "variable"):
+                if getattr(self, name):
+                    raise sf.ParamError(name, "goes with a `file`, not with `values`")
             return np.atleast_1d(self.values), None
-        names, clock = (
-            tuple(map(str, self.columns)),
-            () if self.time_column is None else (self.time_column,),
-        )
+        names = tuple(map(str, self.columns))
+        clock = () if self.time_column is None else (self.time_column,)
         sheet = read_sheet(self.file, self.variable, names and names + clock)
         if sheet.values.ndim != 2 and not names and not clock:
             return sheet.values, None
@@ -49,9 +50,8 @@ class Table(sf.Block):
         times = sheet.values[:, timing[0]] if timing else None
         if times is not None and (np.diff(times) <= 0).any():
             row = np.flatnonzero(np.diff(times) <= 0)[0] + 2
-            raise sf.ParamError(
-                "time_column", f"times must rise, and that of data row {row} does not"
-            )
+            message = f"times must rise, and that of data row {row} does not"
+            raise sf.ParamError("time_column", message)
         return sheet.values[:, chosen[0] if len(chosen) == 1 else chosen], times
 
     def infer(self) -> dict[str, Any]:
@@ -59,29 +59,24 @@ class Table(sf.Block):
 
     def setup(self) -> None:
         rows, times = self.read()
-        interval = self.interval or self.dt
+        interval = min(self.interval or self.dt, 1e200)
         times = interval * np.arange(len(rows)) if times is None else times
-        self.times = np.append(
-            times, times[-1] + (times[-1] - times[-2] if len(times) > 1 else interval)
-        )
+        last_interval = times[-1] - times[-2] if len(times) > 1 else interval
+        self.times = np.append(times, times[-1] + last_interval)
         self.rows = rows.reshape(len(rows), -1).astype(self.output.dtype)
 
     def step(self, dt: float) -> None:
         count, slack, t = len(self.rows), TIME_SLACK * dt, self.time
         if self.end == "loop" and t > self.times[0]:
-            t = (
-                self.times[0]
-                + (t + slack - self.times[0]) % (self.times[count] - self.times[0])
-                - slack
-            )
+            first = self.times[0]
+            t = first + (t + slack - first) % (self.times[count] - first) - slack
         k, after = 0, count
         while after - k > 1:
             middle = (k + after) // 2
             k, after = (middle, after) if self.times[middle] <= t + slack else (k, middle)
         copy(self.output, self.rows[k])
         if self.end == "zero" and t + slack >= self.times[count]:
-            for i in range(self.output.size):
-                self.output[i] = 0.0
+            fill(self.output, 0.0)
         elif self.interpolate and (k + 1 < count or self.end == "loop"):
             part = max(t - self.times[k], 0.0) / (self.times[k + 1] - self.times[k])
             for i in range(self.output.size):
@@ -106,13 +101,11 @@ class _Picture(sf.Block):
     def prepare(self, bgr: np.ndarray) -> np.ndarray:
         import cv2
 
-        pixels: np.ndarray = bgr.astype(np.float32) / (
-            np.iinfo(bgr.dtype).max if bgr.dtype.kind == "u" else 1
-        )
-        if self.colour in ("grey", "rgb"):
-            pixels = cv2.cvtColor(
-                pixels, cv2.COLOR_BGR2GRAY if self.colour == "grey" else cv2.COLOR_BGR2RGB
-            )
+        white = np.iinfo(bgr.dtype).max if bgr.dtype.kind == "u" else 1
+        pixels: np.ndarray = bgr.astype(np.float32) / white
+        conversions = {"grey": cv2.COLOR_BGR2GRAY, "rgb": cv2.COLOR_BGR2RGB}
+        if self.colour in conversions:
+            pixels = cv2.cvtColor(pixels, conversions[self.colour])
         else:
             pixels = pixels[:, :, ("blue", "green", "red").index(self.colour)]
         return cv2.resize(pixels, self.sizes["shape"][1::-1], interpolation=cv2.INTER_AREA).ravel()

@@ -9,6 +9,7 @@ import numpy as np
 
 import schemaflow as sf
 
+_MOST_BOXES = 100_000
 _STIMULUS = {
     "name": sf.Param(""),
     "val": sf.Param(1.0, about="the label that is painted"),
@@ -18,7 +19,7 @@ _STIMULUS = {
     **{key: sf.Param(0.0, unit="cm/s") for key in ("vx", "vy")},
     "t0": sf.Param(0.0, unit="s"),
     "t1": sf.Param(math.inf, unit="s"),
-    "count": sf.Param(1, at_least=0, at_most=100_000),
+    "count": sf.Param(1, at_least=0, at_most=_MOST_BOXES),
     **{key: sf.Param(0.0, unit="cm") for key in ("x_step", "y_step")},
 }
 _COLOURS = ("#8a5a2b", "#d6336c", "#1c7ed6", "#f08c00")
@@ -51,16 +52,18 @@ class InputLayer(sf.Block):
     boxes = sf.Derived(about="rows of x, y, vx, vy, columns, rows, value, t0, t1")
     centres = sf.State(shape=None, unit="cm", about="of the boxes, for drawing")
 
+    def check(self) -> None:
+        if sum(box["count"] for box in self.stimuli) > _MOST_BOXES:
+            raise sf.ParamError("stimuli", f"may make at most {_MOST_BOXES:,} boxes")
+
     def setup(self) -> None:
         boxes = []
         for box in self.stimuli:
             columns, rows = max(cell(box["dx"], self.dx), 1), max(cell(box["dy"], self.dy), 1)
             x, y = box["x0"], box["y0"]
             if box["spec_type"] == "center":
-                x, y = (
-                    box["xc"] - (columns - 1) // 2 * self.dx,
-                    box["yc"] - (rows - 1) // 2 * self.dy,
-                )
+                x = box["xc"] - (columns - 1) // 2 * self.dx
+                y = box["yc"] - (rows - 1) // 2 * self.dy
             rest = (box["vx"], box["vy"], columns, rows, box["val"], box["t0"], box["t1"])
             boxes += [
                 (x + n * box["x_step"], y + n * box["y_step"], *rest) for n in range(box["count"])

@@ -1,12 +1,14 @@
 """What can go wrong, and how it is told: where, what was expected, what came, and the cure."""
 
 import difflib
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-MOST_PROBLEMS_SHOWN = 20
+MOST_PROBLEMS_SHOWN, MOST_PROBLEMS = 20, 100
+_MOST_COMPARED = 200
 
 
 class SchemaflowError(Exception):
@@ -53,18 +55,31 @@ class GraphError(InputError):
     def __str__(self) -> str:
         lines = [f"{place}: {message}" for place, message in self.problems[:MOST_PROBLEMS_SHOWN]]
         if len(self.problems) > len(lines):
-            lines.append(f"... and {len(self.problems) - len(lines)} more")
+            about = "at least " if len(self.problems) >= MOST_PROBLEMS else ""
+            lines.append(f"... and {about}{len(self.problems) - len(lines)} more")
         return "\n".join(lines)
 
 
 class Problems:
-    """Gathers errors, so that all of them can be reported together."""
+    """Gathers errors, so that all of them can be reported together, up to `MOST_PROBLEMS`."""
 
     def __init__(self) -> None:
         self.found: list[tuple[Place, str]] = []
+        self.has_given_up = False
 
     def add(self, place: Place, message: str) -> None:
-        self.found.append((place, message))
+        self._note([(place, message)])
+
+    def give_up(self, place: Place, message: str) -> None:
+        """Add a problem after which there is no going on, and raise all that were found."""
+        self.has_given_up = True
+        self.add(place, message)
+
+    def _note(self, problems: list[tuple[Place, str]]) -> None:
+        self.found += problems
+        if self.has_given_up or len(self.found) >= MOST_PROBLEMS:
+            self.has_given_up = True
+            raise GraphError(self.found) from None
 
     @contextmanager
     def at(self, place: Place, subject: str = "") -> Iterator[None]:
@@ -72,7 +87,9 @@ class Problems:
         try:
             yield
         except GraphError as error:
-            self.found += error.problems
+            if self.has_given_up:
+                raise
+            self._note(error.problems)
         except InputError as error:
             self.add(place, f"{subject}: {error}" if subject else str(error))
 
@@ -84,7 +101,10 @@ class Problems:
 def suggest(name: object, known: Iterable[str]) -> str:
     """The name that was probably meant, or else the choices, as the end of a message."""
     choices = {choice.lower(): choice for choice in known}
-    if near := difflib.get_close_matches(str(name)[:100].lower(), choices, n=1):
+    typed, candidates = str(name)[:100].lower(), sorted(choices)
+    # Comparing is slow, so of very many names only the neighbours in the alphabet are tried.
+    start = max(bisect(candidates, typed) - _MOST_COMPARED, 0)
+    if near := difflib.get_close_matches(typed, candidates[start:][: 2 * _MOST_COMPARED], n=1):
         return f"did you mean '{choices[near[0]]}'?"
     if not choices:
         return "there are none"

@@ -175,5 +175,10 @@ class _Walk:
             return _join(_KEEP_UNIT[name](*numbers), unit)
         if name not in _PLAIN:
             raise InputError(f"unknown function '{name}'; {suggest(name, [*_KEEP_UNIT, *_PLAIN])}")
-        to_radians = factor(unit, Unit((("rad", 1),))) or 1
-        return _PLAIN[name](*(number * float(to_radians) for number in numbers))
+        if name == "sqrt" and not any(power % 2 for _, power in unit.powers):
+            return _join(math.sqrt(*numbers), Unit(tuple((n, p // 2) for n, p in unit.powers)))
+        # Dropping a unit such as cm would change the answer. Times are in seconds already.
+        scale = factor(unit, Unit((("rad", 1),))) or (unit.scale == 1)
+        if not scale:
+            raise InputError(f"{name} takes a plain number, not one in {unit}; divide by 1 {unit}")
+        return _PLAIN[name](*(number * float(scale) for number in numbers))

@@ -4,22 +4,30 @@ The cache needs them to notice an edit anywhere, and the compiler needs them so 
 work without a decorator.
 """
 
+import contextlib
 import hashlib
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 # numba either knows these packages' functions itself, or could not compile them anyway.
-_LIBRARIES = {*sys.stdlib_module_names, "numpy", "scipy", "numba", "cv2"} - {"__main__"}
+_LIBRARIES = {"numpy", "scipy", "numba", "cv2"}
+_STANDARD = str(Path(contextlib.__file__).parent)
 
 
 def is_library(value: Any) -> bool:
     name = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-    return str(name).partition(".")[0] in _LIBRARIES
+    package = str(name).partition(".")[0]
+    if package not in sys.stdlib_module_names:
+        return package in _LIBRARIES
+    # A user's own wave.py or trace.py has the name of a standard module.
+    home = vars(value) if isinstance(value, ModuleType) else getattr(value, "__globals__", {})
+    file = str(home.get("__file__"))
+    return not file.endswith(".py") or file.startswith(_STANDARD)
 
 
 def plain_function(value: Any) -> FunctionType | None:
@@ -49,7 +57,7 @@ def surroundings(function: FunctionType) -> dict[str, Any]:
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     for name, cell in cells:
         # A variable that is not yet assigned has an empty cell.
-        with suppress(ValueError):
+        with contextlib.suppress(ValueError):
             found[name] = cell.cell_contents
     return found
 

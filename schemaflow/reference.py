@@ -3,6 +3,8 @@
 import inspect
 from pathlib import Path
 
+import numpy as np
+
 from .block import Block
 from .fields import REQUIRED, Field, In, Out, Param, State
 
@@ -43,36 +45,27 @@ def _docstring(block: type[Block]) -> str:
 
 def facts(field: Field) -> str:
     """All that a declaration says, in a line."""
-    words = []
-    if isinstance(field, Param):
-        default = (
-            "required"
-            if field.default is REQUIRED
-            else f"= {field.default}".replace("False", "false").replace("True", "true")
-        )
-        words += ["optional" if field.default is None else default]
-        words += [" | ".join(field.choices) or _TYPE_NAMES.get(field.type, "")]
-        words += [
-            f"{relation} {limit:g}"
-            for relation, limit in field.bounds.items()
-            if abs(limit) < 1e300
-        ]
-        words += ["one value or an array" if field.shape != () else ""]
-    else:
-        sizes = ", ".join(map(str, field.shape or ()))
-        words += [
-            "any shape"
-            if field.any_rank
-            else f"[{sizes}]"
-            if sizes
-            else "scalar"
-            if field.shape == ()
-            else "array"
-        ]
-        words += [field.kind or (field.dtype.name if field.dtype not in (None, float) else "")]
-        words += [
-            f"= {field.default}" if field.default else "",
-            "learned" * getattr(field, "learned", False),
-        ]
-    words += [f"in {field.unit}" if isinstance(field.unit, str) else ""]
+    words = _param_facts(field) if isinstance(field, Param) else _port_facts(field)
+    words.append(f"in {field.unit}" if isinstance(field.unit, str) else "")
     return ", ".join(filter(None, words)) + (f"; {field.about}" if field.about else "")
+
+
+def _param_facts(param: Param) -> list[str]:
+    default = f"= {param.default}".replace("False", "false").replace("True", "true")
+    default = "optional" if param.default is None else default
+    return [
+        "required" if param.default is REQUIRED else default,
+        " | ".join(param.choices) or _TYPE_NAMES.get(param.type, ""),
+        *(f"{words} {limit:g}" for words, limit in param.bounds.items() if abs(limit) < 1e300),
+        "one value or an array" if param.shape != () else "",
+    ]
+
+
+def _port_facts(port: Field) -> list[str]:
+    sizes = f"[{', '.join(map(str, port.shape))}]" if port.shape else "scalar"
+    return [
+        "any shape" if port.any_rank else "array" if port.shape is None else sizes,
+        port.kind or ("" if port.dtype is None or port.dtype == np.float64 else port.dtype.name),
+        f"= {port.default}" if np.any(port.default) else "",
+        "learned" if isinstance(port, State) and port.learned else "",
+    ]

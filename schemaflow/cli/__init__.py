@@ -1,6 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that help is instant."""
 
-import importlib.util
+import importlib
 import sys
 
 import typer
@@ -36,8 +36,6 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in COMMANDS:
-        if not importlib.util.find_spec(f"{__name__}.{name}"):
-            continue
         app.command(name)(getattr(importlib.import_module(f".{name}", __name__), name))
     return app
 

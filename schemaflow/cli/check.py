@@ -10,9 +10,12 @@ def check(graph: GraphName, settings: Settings = None) -> None:
 
     with compile_notice():
         model = load(graph, params=overrides(settings))._graph
-    schemas = sum(node.path.endswith(".schema") for node in model.order)
-    support = sum(wire.is_support for wire in model.wires)
+    # The engine's own nodes have a colon in their paths.
+    paths = [node.path for node in model.order if ":" not in node.path]
+    wires = [wire for wire in model.wires if ":" not in wire.source.node.path]
+    schemas = sum(path.endswith(".schema") for path in paths)
+    support = sum(wire.is_support for wire in wires)
     print(
-        f"{graph} is sound. Blocks: {len(model.order) - schemas:,}, wires: "
-        f"{len(model.wires) - support:,}, schemas: {schemas:,}, support entries: {support:,}"
+        f"{graph} is sound. Blocks: {len(paths) - schemas:,}, wires: "
+        f"{len(wires) - support:,}, schemas: {schemas:,}, support entries: {support:,}"
     )

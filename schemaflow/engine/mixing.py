@@ -40,9 +40,8 @@ class Mixer:
     def __init__(self, live: np.ndarray, memory: Memory) -> None:
         self.live, self.memory = live, memory
         self.spans: list[Row] = []
-        self.scattered: dict[tuple[str, str], list[tuple[np.ndarray, np.ndarray]]] = defaultdict(
-            list
-        )
+        # By dtypes: for each term, its rows of addresses and its gains.
+        self.scattered: dict[tuple[str, str], list[tuple[np.ndarray, ...]]] = defaultdict(list)
 
     def add(self, terms: list[Term]) -> None:
         """Take the terms of one input."""

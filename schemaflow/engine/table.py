@@ -66,16 +66,8 @@ class Table:
         first = len(self.outputs)
         if gate is not None:
             self.outputs += [(address(output), output.nbytes) for output in outputs]
-        self.rows.append(
-            (
-                function,
-                arguments,
-                period,
-                0 if gate is None else address(gate),
-                first,
-                len(self.outputs),
-            )
-        )
+        gate_address = 0 if gate is None else address(gate)
+        self.rows.append((function, arguments, period, gate_address, first, len(self.outputs)))
         self.owners.append(owner)
 
     def _compiled(self, block: Block) -> tuple[int, int]:

@@ -28,7 +28,7 @@ class Tap:
     def aim(self, port: Port, buffer: np.ndarray) -> None:
         part = port.pick(buffer)
         # Only a plain run of bytes can be copied. Any other part is picked out later.
-        self.port = port._replace(indices=()) if part.flags.c_contiguous else port
+        self.port = port.whole if part.flags.c_contiguous else port
         self.source = part if part.flags.c_contiguous else buffer
         # Only the events that came are copied, so most of their stage is never touched.
         self.counted = port.field.kind == "events" and buffer.dtype == np.float64

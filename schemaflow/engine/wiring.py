@@ -78,24 +78,23 @@ class Wiring:
     def source(self, wire: Wire) -> np.ndarray:
         whole = self.buffer(wire.source)
         if _needs_line(wire):
-            whole = self.delay(
-                whole, f"{wire.source._replace(indices=())} by {wire.delay}", wire.delay
-            )
+            whole = self.delay(whole, f"{wire.source.whole} by {wire.delay}", wire.delay)
         return wire.source.pick(whole)
 
     def delay(self, source: np.ndarray, key: str, steps: int) -> np.ndarray:
         if key not in self.lines:
             history = self.memory.zeros((steps, *source.shape), source.dtype)
             line = self.old_lines.get(key)
-            if line is None or (line.history.shape, line.history.dtype) != (
-                history.shape,
-                history.dtype,
-            ):
+            if line is None or _form(line.history) != _form(history):
                 line = DelayLine(history, np.array(0))
             self.lines[key] = line
             self.delayed[key] = self.memory.copy(line.history[line.position, ...])
             self.opening.append(delay_row(source, line, self.delayed[key], self.started))
         return self.delayed[key]
+
+
+def _form(array: np.ndarray) -> tuple[object, ...]:
+    return array.shape, array.dtype
 
 
 def _needs_line(wire: Wire) -> bool:

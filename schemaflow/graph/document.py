@@ -90,6 +90,25 @@ def from_python(value: Any, place: Place) -> Any:
     return convert(value, place, 0)
 
 
+def as_settings(overrides: Mapping[str, Any]) -> dict[Text, Any]:
+    """Values given from outside a graph, each with its name as its place."""
+    keys = {n: placed(str(n), Place(f"setting {n}", None, Path.cwd())) for n in overrides}
+    return {key: from_python(overrides[name], key.place) for name, key in keys.items()}
+
+
+def refuse_excess(value: Any) -> None:
+    """Params that hold lists of params can grow as fast as aliases do."""
+    level, count = [value], 0
+    for _ in range(MOST_NESTING):
+        groups = [item for item in level if isinstance(item, list | dict)]
+        if (count := count + sum(map(len, groups))) > MOST_VALUES:
+            break
+        level = [item for g in groups for item in (g.values() if isinstance(g, dict) else g)]
+        if not level:
+            return
+    raise InputError(f"a value may hold at most {MOST_VALUES:,} others, {MOST_NESTING} levels deep")
+
+
 def to_plain(value: Any) -> Any:
     """A tree as data that JSON and YAML can write."""
     if isinstance(value, dict):

@@ -20,6 +20,7 @@ from .wires import read_wires
 
 FORMAT_VERSION = 1
 MOST_BLOCKS = 100_000
+MOST_WIRES = 1_000_000
 MOST_DEPTH = 20
 SECTIONS = (
     *("schemaflow", "about", "imports", "params", "dt", "duration", "seed", "blocks", "wires"),
@@ -35,6 +36,7 @@ class Flattener:
     def __init__(self, overrides: dict[Text, Any]) -> None:
         self.names, self.problems = Names(), Problems()
         self.wires: list[Wire] = []
+        self.wire_count = 0
         self.files: dict[Path, str] = {}
         self.dt = 0.001
         self.documents: dict[tuple[str, Path], Document] = {}
@@ -53,7 +55,7 @@ class Flattener:
             raise _too_many(level.section("blocks")[1])
         self.expand(level)
         for owner, settings in self.overrides.items():
-            if not any(f"{owner}.".startswith(f"{path}.") for path in self.names.broken):
+            if not self.names.is_broken(owner):
                 known = [*self.names.nodes, *self.names.subgraphs]
                 for key, _ in settings.values():
                     self.problems.add(key.place, f"no block '{owner}'; {suggest(owner, known)}")
@@ -115,8 +117,16 @@ class Flattener:
                 self.add_block(level, name, entry, types)
             if path not in self.names.nodes and path not in self.names.subgraphs:
                 self.names.broken.add(path)
-        self.wires += read_wires(level, self.names, self.dt, self.problems)
+        for wire in read_wires(level, self.names, self.dt, self.problems):
+            self.wires.append(wire)
+            self.count_wires(1, wire.place)
         self.add_ports(level)
+
+    def count_wires(self, more: int, place: Place) -> None:
+        """An input that stands for several, which each stand for several, soon makes millions."""
+        self.wire_count += more
+        if self.wire_count > MOST_WIRES:
+            self.problems.give_up(place, f"a graph may have at most {MOST_WIRES:,} wires")
 
     def entries(self, level: Level, section: str, example: str) -> dict[Text, Any]:
         value, place = level.section(section)
@@ -215,29 +225,28 @@ class Flattener:
         self.names.subgraphs[path] = document
 
     def add_ports(self, level: Level) -> None:
-        inputs, outputs = {}, {}
+        names, inputs, outputs = self.names, {}, {}
         for section in ("inputs", "outputs"):
             for name, value in self.entries(level, section, "{rates: layer.output}").items():
                 path = level.prefix + name
                 with self.problems.at(name.place, f"{section}: {name}"):
-                    if (
-                        not name.isidentifier()
-                        or path in self.names.inputs
-                        or path in self.names.outputs
-                    ):
+                    if not name.isidentifier() or path in names.inputs or path in names.outputs:
                         raise InputError("a port needs a name of its own, of letters, digits and _")
                     if section == "outputs":
-                        outputs[path] = lookup.source(self.names, value, level.prefix, level.scope)
+                        outputs[path] = lookup.source(names, value, level.prefix, level.scope)
                     else:
-                        inputs[path] = [
-                            port
-                            for text in as_list(value) or [None]
-                            for port in lookup.targets(self.names, text, level.prefix, level.scope)
-                        ]
+                        inputs[path] = self.targets(level, value, name.place)
                 if path not in inputs and path not in outputs:
-                    self.names.broken.add(path)
-        self.names.inputs |= inputs
-        self.names.outputs |= outputs
+                    names.broken.add(path)
+        names.inputs |= inputs
+        names.outputs |= outputs
+
+    def targets(self, level: Level, texts: Any, place: Place) -> list[Port]:
+        ports = []
+        for text in as_list(texts) or [None]:
+            ports += (found := lookup.targets(self.names, text, level.prefix, level.scope))
+            self.count_wires(len(found), place)
+        return ports
 
 
 def _too_many(place: Place) -> GraphError:

@@ -2,31 +2,37 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
 
 from ..block import declared
 from ..errors import GraphError, InputError, Place, brief, suggest
 from ..fields import In, Out, Param, State
-from .document import placed
+from .document import Text, placed
 from .model import SCHEMA_PORTS, Index, Names, Port
+from .model import describe_shape as describe_shape
 from .values import Scope
 
-_NAME = re.compile(r"\s*([\w.]+)\s*(?:\[([^\[\]]*)\])?\s*")
+_NAME = re.compile(r"([\w.]+)\s*(?:\[([^\[\]]*)\])?")
 _WHOLE = Param(type=int)
+_ROLES = {"input": (In,), "output": (Out, State), "field": (object,)}
 
 
 def source(names: Names, text: object, prefix: str = "", scope: Scope | None = None) -> Port:
     """An output or state for a wire to read."""
-    return _find(names, text, prefix, scope, "output", (Out, State))[0]
+    return _Search(names, "output", prefix).find(text, scope)[0]
 
 
 def targets(names: Names, text: object, prefix: str = "", scope: Scope | None = None) -> list[Port]:
     """The inputs that a wire feeds. An input of a subgraph may stand for several."""
-    return _find(names, text, prefix, scope, "input", (In,))
+    return _Search(names, "input", prefix).find(text, scope)
 
 
 def readable(names: Names, text: object, scope: Scope | None = None) -> Port:
     """Any port, state or parameter."""
-    port = _find(names, text, "", scope, "output", ())[0]
+    port = _Search(names, "field").find(text, scope)[0]
     refuse_bad_index(port)
     return port
 
@@ -40,81 +46,106 @@ def recordable(names: Names, text: object) -> Port:
 
 
 def refuse_bad_index(port: Port) -> None:
-    if not port.indices or (whole := port.node.shape_of(port.name)) is None:
+    if not port.indices:
         return
     if port.field.kind == "events":
         raise InputError(f"{port}: a list of events cannot be indexed")
-    try:
-        empty = 0 in (port.shape or ())
-    except (IndexError, ValueError):
-        empty = True
-    if empty:
-        cure = "; give the block a `shape`" if not whole and port.field.any_rank else ""
-        raise InputError(f"{port} is outside the port, which is {describe_shape(whole)}{cure}")
+    whole = port.node.shape_of(port.name)
+    if isinstance(value := port.node.params.get(port.name), np.ndarray | float | int):
+        whole = np.shape(value) if port.field.shape is None else whole
+    if whole is not None and 0 in port.part_of(whole):
+        raise port.outside(whole)
 
 
-def describe_shape(shape: tuple[int, ...]) -> str:
-    return f"of shape {list(shape)}" if shape else "a scalar"
+@dataclass
+class _Search:
+    """A search for one sort of thing, from inside the subgraph whose paths begin with `prefix`."""
 
+    names: Names
+    wanted: Literal["input", "output", "field"]
+    prefix: str = ""
 
-def _find(
-    names: Names, text: object, prefix: str, scope: Scope | None, side: str, kinds: tuple[type, ...]
-) -> list[Port]:
-    match = _NAME.fullmatch(text) if isinstance(text, str) else None
-    if not match:
-        raise InputError(f"expected a name like layer.output or layer.output[2], got {brief(text)}")
-    ports = _named(names, prefix + match[1], prefix, side, kinds)
-    if match[2] is None:
-        return ports
-    index = _index(match[2], scope or Scope())
-    return [port._replace(indices=(*port.indices, index)) for port in ports]
+    def find(self, text: object, scope: Scope | None) -> list[Port]:
+        match = _NAME.fullmatch(text.strip()) if isinstance(text, str) else None
+        if not match:
+            examples = "layer.output or layer.output[2]"
+            raise InputError(f"expected a name like {examples}, got {brief(text)}")
+        ports = self.named(self.prefix + match[1])
+        if match[2] is None:
+            return ports
+        index = _index(match[2], scope or Scope())
+        return [port._replace(indices=(*port.indices, index)) for port in ports]
 
+    def named(self, path: str) -> list[Port]:
+        names = self.names
+        if self.wanted != "input" and path in names.outputs:
+            return [names.outputs[path]]
+        if self.wanted != "output" and path in names.inputs:
+            return names.inputs[path]
+        if names.is_broken(path):
+            # Its own problem is already reported.
+            raise GraphError([])
+        if path in names.nodes or path in names.subgraphs:
+            return self.named(f"{path}.{self.default_port(path)}")
+        owner, _, name = path.rpartition(".")
+        if (node := names.nodes.get(owner)) and (field := node.block.fields.get(name)):
+            if not isinstance(field, _ROLES[self.wanted]):
+                raise self.wrong_role(path, field.role)
+            return [Port(node, name)]
+        if path in names.inputs or path in names.outputs:
+            raise self.wrong_role(path, "input" if path in names.inputs else "output")
+        is_inside = len(owner) > len(self.prefix)
+        if is_inside and (node or owner in names.subgraphs):
+            raise self.no_port(owner, name)
+        raise self.no_block(owner if is_inside else path)
 
-def _named(names: Names, name: str, prefix: str, side: str, kinds: tuple[type, ...]) -> list[Port]:
-    if side == "output" and name in names.outputs:
-        return [names.outputs[name]]
-    if (side == "input" or not kinds) and name in names.inputs:
-        return names.inputs[name]
-    parts = name.split(".")
-    if any(".".join(parts[: n + 1]) in names.broken for n in range(len(parts))):
-        # Its own problem is already reported.
-        raise GraphError([])
-    if name in names.nodes or name in names.subgraphs:
-        return _named(names, f"{name}.{_default_port(names, name, side)}", prefix, side, kinds)
-    owner, _, last = name.rpartition(".")
-    node = names.nodes.get(owner)
-    if node and last in node.block.fields:
-        field = node.block.fields[last]
-        if kinds and not isinstance(field, kinds):
-            raise InputError(f"{name} is {_a(field.role)}, where {_a(side)} is expected")
-        return [Port(node, last)]
-    if name in names.inputs or name in names.outputs:
-        other = "input" if side == "output" else "output"
-        raise InputError(f"{name} is {_a(other)}, where {_a(side)} is expected")
-    if node or owner in names.subgraphs:
-        known = (
-            _ports(names, owner, side)
-            if kinds
-            else _children([*names.inputs, *names.outputs], owner)
-        )
-        known += list(node.block.fields) if node and not kinds else []
-        known += [] if kinds else _children([*names.nodes, *names.subgraphs], owner)
-        if last in SCHEMA_PORTS:
-            raise InputError(
-                f"{owner} has no '{last}' as it is not a schema; give it `schema: {{}}`"
-            )
-        raise InputError(
-            f"{owner} has no {side if kinds else 'field'} '{last}'; {suggest(last, known)}"
-        )
-    blocks = [
-        path.removeprefix(prefix)
-        for path in (*names.nodes, *names.subgraphs)
-        if path.startswith(prefix)
-    ]
-    blocks = [path for path in blocks if not path.endswith(".schema")]
-    blocks += [] if kinds else _children([*names.inputs, *names.outputs], "")
-    missing = (owner if len(name) > len(prefix) + len(last) else name).removeprefix(prefix)
-    raise InputError(f"no block {brief(missing)}; {suggest(missing, blocks)}")
+    def default_port(self, owner: str) -> str:
+        """What a bare name means: `input` or `output`, or else the only one."""
+        side = "input" if self.wanted == "input" else "output"
+        if (node := self.names.nodes.get(owner)) and side in node.block.fields:
+            return side
+        data = self.data_ports(owner, side)
+        if side in data or len(data) == 1:
+            return side if side in data else data[0]
+        if ports := [f"{owner}.{name}" for name in data + self.schema_ports(owner, side)]:
+            raise InputError(f"say which {side} of {owner}: {', '.join(ports)}")
+        raise InputError(f"{owner} has no {side}s")
+
+    def data_ports(self, owner: str, side: str) -> list[str]:
+        if node := self.names.nodes.get(owner):
+            return declared(node.block, In if side == "input" else Out)
+        section = self.names.subgraphs[owner].tree.get(Text(f"{side}s"))
+        return list(map(str, section)) if isinstance(section, dict) else []
+
+    def schema_ports(self, owner: str, side: str) -> list[str]:
+        ports = SCHEMA_PORTS[:1] if side == "input" else SCHEMA_PORTS[1:]
+        return list(ports) if f"{owner}.schema" in self.names.nodes else []
+
+    def wrong_role(self, path: str, role: str) -> InputError:
+        return InputError(f"{path} is {_a(role)}, where {_a(self.wanted)} is expected")
+
+    def no_port(self, owner: str, name: str) -> InputError:
+        if name in SCHEMA_PORTS:
+            cure = "give it `schema: {}`"
+            return InputError(f"{owner} has no '{name}' as it is not a schema; {cure}")
+        if self.wanted == "field":
+            names, node = self.names, self.names.nodes.get(owner)
+            paths = [*names.inputs, *names.outputs, *names.nodes, *names.subgraphs]
+            known = [*(node.block.fields if node else ()), *_children(paths, owner)]
+        else:
+            known = self.data_ports(owner, self.wanted) + self.schema_ports(owner, self.wanted)
+        return InputError(f"{owner} has no {self.wanted} '{name}'; {suggest(name, known)}")
+
+    def no_block(self, path: str) -> InputError:
+        names, missing = self.names, path.removeprefix(self.prefix)
+        known = [
+            other.removeprefix(self.prefix)
+            for other in (*names.nodes, *names.subgraphs)
+            if other.startswith(self.prefix) and not other.endswith(".schema") and ":" not in other
+        ]
+        if self.wanted == "field":
+            known += _children([*names.inputs, *names.outputs], "")
+        return InputError(f"no block {brief(missing)}; {suggest(missing, known)}")
 
 
 def _a(noun: str) -> str:
@@ -122,27 +153,7 @@ def _a(noun: str) -> str:
 
 
 def _children(paths: Iterable[str], owner: str) -> list[str]:
-    return [last for path in paths for head, _, last in [path.rpartition(".")] if head == owner]
-
-
-def _ports(names: Names, owner: str, side: str) -> list[str]:
-    own = _children(names.inputs if side == "input" else names.outputs, owner)
-    if owner in names.nodes:
-        return declared(names.nodes[owner].block, In if side == "input" else Out) + own
-    return own
-
-
-def _default_port(names: Names, owner: str, side: str) -> str:
-    node, aliases = names.nodes.get(owner), names.inputs if side == "input" else names.outputs
-    if (node and side in node.block.fields) or f"{owner}.{side}" in aliases:
-        return side
-    ports = _ports(names, owner, side)
-    data = [port for port in ports if port not in SCHEMA_PORTS]
-    if len(data) == 1:
-        return data[0]
-    if not ports:
-        raise InputError(f"{owner} has no {side}s")
-    raise InputError(f"say which {side} of {owner}: {', '.join(f'{owner}.{p}' for p in ports)}")
+    return [name for head, _, name in (path.rpartition(".") for path in paths) if head == owner]
 
 
 def _index(text: str, scope: Scope) -> Index:

@@ -4,13 +4,14 @@ import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..block import Block
-from ..errors import Place
+from ..errors import InputError, Place
 from ..expressions import evaluate
 from ..fields import Field
 from .document import Document
@@ -85,17 +86,35 @@ class Port(NamedTuple):
         return self.node.block.fields[self.name]
 
     @property
+    def whole(self) -> "Port":
+        return Port(self.node, self.name)
+
+    @property
     def shape(self) -> Shape | None:
         whole = self.node.shape_of(self.name)
-        if whole is None or not self.indices:
-            return whole
-        return self.pick(np.broadcast_to(np.uint8(0), whole)).shape
+        return whole if whole is None or not self.indices else self.part_of(whole)
+
+    def part_of(self, whole: Shape) -> Shape:
+        """The shape that the indices leave."""
+        try:
+            blank = np.broadcast_to(np.uint8(0), whole)
+        except ValueError:
+            raise InputError(f"{self.whole} cannot be {describe_shape(whole)}") from None
+        return self.pick(blank).shape
 
     def pick(self, array: np.ndarray) -> np.ndarray:
         """A view of this port's part of the whole field."""
-        for index in self.indices:
-            array = array[(*(i if isinstance(i, int) else slice(*i) for i in index), ...)]
-        return array
+        part = array
+        try:
+            for index in self.indices:
+                part = part[(*(i if isinstance(i, int) else slice(*i) for i in index), ...)]
+        except (IndexError, ValueError):
+            raise self.outside(array.shape) from None
+        return part
+
+    def outside(self, whole: Shape) -> InputError:
+        cure = "; give the block a `shape`" if not whole and self.field.any_rank else ""
+        return InputError(f"{self} is outside the port, which is {describe_shape(whole)}{cure}")
 
     def __str__(self) -> str:
         def show(part: int | tuple[int | None, ...]) -> str:
@@ -140,6 +159,11 @@ class Names:
     # not be made, and nodes with a wrong setting.
     broken: set[str] = field(default_factory=set)
     faulty: set[str] = field(default_factory=set)
+
+    def is_broken(self, path: str) -> bool:
+        """Whether a path leads to or through something that could not be made."""
+        owners = accumulate(path.split(".", 100), "{}.{}".format)
+        return bool(self.broken) and not self.broken.isdisjoint(owners)
 
 
 class GraphParam(NamedTuple):
@@ -190,6 +214,10 @@ class Graph:
             if len(wires) > 1:
                 wires.sort(key=lambda wire: (str(wire), wire.delay))
         return result
+
+
+def describe_shape(shape: Shape) -> str:
+    return f"of shape {list(shape)}" if shape else "a scalar"
 
 
 def size_names(size: int | str) -> list[str]:

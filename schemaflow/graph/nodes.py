@@ -9,7 +9,7 @@ import numpy as np
 
 from ..block import Block, cached_by_type, declared, describe_failure
 from ..errors import InputError, ParamError, Problems, brief, suggest
-from ..fields import REQUIRED, In, Param, State
+from ..fields import REQUIRED, Field, In, Param, State
 from .document import Text, as_list, place_of
 from .model import Node, size_names
 from .values import convert, unit_of
@@ -72,7 +72,7 @@ def configure(node: Node, settings: Settings) -> None:
         elif not isinstance(field, Param):
             with problems.at(node.places[name], f"{node.path}.{name}"):
                 if field:
-                    node.given[name] = convert(value, field)
+                    node.given[name] = _first_value(value, field)
                 elif name == "dtype":
                     node.dtype = np.dtype(convert(value, _DTYPE))
                 elif sizes[name]:
@@ -81,6 +81,15 @@ def configure(node: Node, settings: Settings) -> None:
                     node.sizes[name] = convert(value, _SIZE)
     node.sizes |= {name: node.params[name] for name in sizes if node.params.get(name) is not None}
     problems.raise_any()
+
+
+def _first_value(value: Any, field: Field) -> Any:
+    """Compiled steps index with their counts unchecked, so a wrong one could crash the process."""
+    if field.kind == "events":
+        raise InputError("a list of events starts empty; wire a source of events to it")
+    if isinstance(field, State) and field.dtype is not None and field.dtype.kind in "iu":
+        raise InputError("state in whole numbers is the block's own count, and cannot be given")
+    return convert(value, field)
 
 
 def _convert(value: Any, field: Param) -> Any:
@@ -117,11 +126,12 @@ def _read_params(node: Node, settings: Settings, problems: Problems) -> None:
 @contextmanager
 def blame(node: Node, problems: Problems) -> Iterator[None]:
     """Turn an exception from one of a block's own hooks into a problem on the right line."""
-    try:
-        with problems.at(node.place, node.path):
-            try:
-                yield
-            except ParamError as error:
-                problems.add(node.places.get(error.param, node.place), f"{node.path}.{error}")
-    except Exception as error:
-        problems.add(node.place, f"{node.path}: {describe_failure(error, node.block)}")
+    with problems.at(node.place, node.path):
+        try:
+            yield
+        except ParamError as error:
+            problems.add(node.places.get(error.param, node.place), f"{node.path}.{error}")
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(describe_failure(error, node.block)) from error

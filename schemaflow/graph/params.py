@@ -1,10 +1,11 @@
 """A graph's own params: their declarations, their defaults, and values given from outside."""
 
+import graphlib
 import re
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import GraphError, InputError, Problems
+from ..errors import GraphError, InputError, Problems, brief
 from ..fields import Param
 from ..units import Quantity, unit
 from .document import Text, as_list, as_mapping, place_of, refuse_unknown
@@ -20,26 +21,32 @@ def read_params(section: Any, given: Mapping[str, tuple[Text, Any]]) -> dict[str
     entries = as_mapping(section, "{tau: 20 ms}")
     problems, scope = Problems(), Scope()
     settled: dict[str, GraphParam] = {}
-    waiting = {
-        name: set(re.findall(r"\$(\w+)", str(_default(entry)))) for name, entry in entries.items()
-    }
-    while waiting:
-        ready = [name for name, needs in waiting.items() if needs.isdisjoint(waiting)]
-        if not ready:
-            names = ", ".join(f"${name}" for name in waiting)
-            raise GraphError([(next(iter(waiting)).place, f"{names}: a param cannot need itself")])
-        for name in ready:
-            del waiting[name]
-            with problems.at(name.place, name):
-                settled[name] = _declare(entries[name], scope)
-            if name in given and name in settled:
+    for name in _in_order(entries):
+        with problems.at(name.place, name):
+            param = _declare(entries[name], scope)
+            if name in given:
                 key, value = given[name]
                 with problems.at(place_of(value, key.place), name):
-                    settled[name] = _with_value(settled[name], value)
-            if name in settled:
-                scope.params[name] = settled[name].value
-        problems.raise_any()
+                    param = _with_value(param, value)
+            settled[name], scope.params[name] = param, param.value
+        if name not in settled:
+            scope.broken.add(name)
+    problems.raise_any()
     return {str(name): settled[name] for name in entries}
+
+
+def _in_order(entries: dict[Text, Any]) -> list[Text]:
+    keys = {str(name): name for name in entries}
+    needs = {
+        name: [keys[n] for n in re.findall(r"\$(\w+)", str(_default(entry))) if n in keys]
+        for name, entry in entries.items()
+    }
+    try:
+        return list(graphlib.TopologicalSorter(needs).static_order())
+    except graphlib.CycleError as error:
+        loop = error.args[1]
+        names = brief(", ".join(f"${name}" for name in loop[:-1])).strip("'")
+        raise GraphError([(loop[0].place, f"{names}: a param cannot need itself")]) from None
 
 
 def _default(entry: Any) -> Any:
@@ -60,9 +67,8 @@ def _declare(entry: Any, scope: Scope) -> GraphParam:
         number = Param(unit=written and str(written))
         bounds = {key: scope.convert(long_form[key], number) for key in _BOUNDS if key in long_form}
         declared = Param(unit=number.unit, shape=..., **bounds)
-    if (declared is None or declared.type is not float) and any(
-        key in long_form for key in _BOUNDS
-    ):
+    is_number = declared is not None and declared.type is float
+    if not is_number and any(key in long_form for key in _BOUNDS):
         raise InputError("only a param whose default is a number can have bounds")
     return _with_value(GraphParam(None, declared, str(long_form.get("about", ""))), value)
 

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import Place
 from .check import check
-from .document import Text, as_mapping, from_python, placed
+from .document import Text, as_mapping, as_settings
 from .flatten import Flattener
 from .level import Level
 from .model import Graph, Node, Port
@@ -36,7 +34,7 @@ def retuned(graph: Graph, changes: Mapping[str, Any]) -> Graph:
 
 class _Retuner(Flattener):
     def __init__(self, old: Graph, overrides: dict[str, Any], changed: set[str]) -> None:
-        self.given = _as_settings(overrides)
+        self.given = as_settings(overrides)
         super().__init__(dict(self.given))
         self.old, self.dt = old, old.dt
         self.owners = {name.rpartition(".")[0] for name in changed}
@@ -139,8 +137,3 @@ def _is_same(a: Any, b: Any) -> bool:
 
 def _mentioned(tree: Any) -> set[str]:
     return set(_MENTION.findall(repr(tree)))
-
-
-def _as_settings(overrides: Mapping[str, Any]) -> dict[Text, Any]:
-    keys = [placed(str(name), Place(f"setting {name}", None, Path.cwd())) for name in overrides]
-    return {key: from_python(overrides[key], key.place) for key in keys}

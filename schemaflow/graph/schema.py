@@ -41,17 +41,6 @@ class Activity(Block):
             self.s = self.reset_to
 
 
-class Inlet(Block):
-    """Holds a value set from outside, for a top-level input that shares its target with wires."""
-
-    input = In(shape=..., dtype=...)
-    output = Out(shape=..., dtype=...)
-
-    def step(self, dt: float) -> None:
-        for i in range(self.output.size):
-            self.output[i] = self.input[i]
-
-
 def refuse_divergence(dt: float, tau: float, param: str = "tau", also: str = "") -> None:
     """Euler's step multiplies the error by 1 - dt / tau, which must lie above -1."""
     if dt >= 2 * tau:

@@ -1,10 +1,14 @@
-"""Solves sizes and dtypes across wires."""
+"""Solves sizes across wires.
+
+Sizes flow forward first, then backward, and a shape that nothing fixes is a scalar. A scalar says
+nothing about its reader, because it broadcasts. So an element-wise block fed only scalars is itself
+a scalar, unless it draws random numbers: then each element of its reader needs its own draw.
+"""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-import networkx as nx
 import numpy as np
 
 from ..block import Block, declared
@@ -14,170 +18,26 @@ from ..inspection import names_used
 from .lookup import refuse_bad_index
 from .model import Node, Port, Shape, Wire
 from .nodes import blame, size_keys
-from .wires import converts
 
-MOST_ELEMENTS = 500_000_000
+MOST_ELEMENTS, MOST_AXES = 500_000_000, 8
 
 
-class Sizes:
-    """Sizes flow forward first, then backward, and a shape that nothing fixes is a scalar.
-
-    A scalar says nothing about its reader, because it broadcasts. So an element-wise block fed
-    only scalars is itself a scalar, unless it draws random numbers: then each element of its
-    reader needs its own draw.
-    """
-
-    def __init__(
-        self, nodes: list[Node], wires: list[Wire], failed: set[Node], problems: Problems
-    ) -> None:
-        self.nodes, self.problems = nodes, problems
-        self.failed = failed
-        self.known = {node: len(node.sizes) for node in nodes}
-        self.into: dict[Node, list[Wire]] = defaultdict(list)
-        self.out_of: dict[Node, list[Wire]] = defaultdict(list)
-        for wire in sorted(wires, key=str):
-            self.into[wire.target.node].append(wire)
-            self.out_of[wire.source.node].append(wire)
-
-    def solve(self) -> None:
-        for node in self.nodes:
-            self.attempt(node, self.bind_given)
-        self.spread(self.nodes[::-1])
-        while (
-            self.flow_backward(scalars=True)
-            or self.flow_backward(scalars=False)
-            or self.flow_single_elements()
-        ):
-            pass
-        for node in self.nodes:
-            if "shape" in self.unknown(node) and not self.waits_for_named_size(node):
-                node.sizes["shape"] = ()
-                self.spread([node])
-        for node in self.nodes:
-            if self.unknown(node) and not self.follows_failure(node):
-                self.attempt(node, self.refuse_ambiguity)
-
-    def attempt(self, node: Node, action: Callable[[Node], None]) -> None:
-        before = len(self.problems.found)
-        with blame(node, self.problems):
-            action(node)
-        if len(self.problems.found) > before:
-            self.failed.add(node)
-
-    def unknown(self, node: Node) -> list[str]:
-        return [name for name in size_keys(node.block) if name not in node.sizes]
-
-    def shape(self, port: Port) -> Shape | None:
-        if port.node in self.failed:
-            return None
-        try:
-            refuse_bad_index(port)
-        except InputError:
-            return None
-        return port.shape
-
-    def bind_given(self, node: Node) -> None:
-        for name, value in (node.params | node.given).items():
-            field = node.block.fields[name]
-            if isinstance(value, np.ndarray) and field.shape is not None:
-                if not field.any_rank and value.ndim != len(field.shape):
-                    axes = ", ".join(map(str, field.shape))
-                    raise ParamError(name, f"expected shape [{axes}], got {list(value.shape)}")
-                bind(node, name, value.shape)
-
-    def spread(self, changed: list[Node]) -> None:
-        while changed:
-            node = changed.pop()
-            if node not in self.failed:
-                self.attempt(node, self.settle)
-            for wire in self.out_of[node]:
-                reader, shape = wire.target.node, self.shape(wire.source)
-                if shape is None or not self.unknown(reader):
-                    continue
-                if math.prod(shape) > 1 and not wire.target.indices:
-                    bind(reader, wire.target.name, shape)
-                if reader not in self.failed and self.progressed(reader):
-                    changed.append(reader)
-
-    def progressed(self, node: Node) -> bool:
-        self.settle_scalars(node)
-        known, self.known[node] = self.known[node], len(node.sizes)
-        return known != len(node.sizes)
-
-    def settle(self, node: Node) -> None:
-        self.settle_scalars(node)
-        if node.block.infer is not Block.infer:
-            for name, size in node.outline().infer().items():
-                if node.sizes.setdefault(name, size) != size:
-                    raise ParamError(
-                        name, f"is {node.sizes[name]}, but the other settings make it {size}"
-                    )
-        for name, size in node.sizes.items():
-            sizes = size if isinstance(size, tuple) else (size,)
-            if (
-                len(sizes) > 8
-                or not 0 < math.prod(sizes) <= MOST_ELEMENTS
-                or min(sizes, default=1) < 1
-            ):
-                raise ParamError(
-                    name,
-                    f"an array may have 1 to {MOST_ELEMENTS:,} elements on up to 8 axes, "
-                    f"not {list(sizes)}",
-                )
-
-    def settle_scalars(self, node: Node) -> None:
-        for name in self.unknown(node):
-            inputs = [
-                port
-                for port in declared(node.block, In)
-                if node.block.fields[port].any_rank == name
-            ]
-            wires = [wire for wire in self.into[node] if wire.target.name in inputs]
-            shapes = [None if wire.target.indices else self.shape(wire.source) for wire in wires]
-            is_source = name == "shape" and not inputs and node.block.infer is Block.infer
-            ones = [shape for shape in shapes if shape is not None and math.prod(shape) == 1]
-            draws = "rng" in names_used(node.block, "step", "setup")
-            if (wires or is_source) and len(ones) == len(shapes) and not draws:
-                node.sizes[name] = max(ones, default=())
-
-    def flow_single_elements(self) -> bool:
-        """One element broadcasts too, but unlike a scalar it fixes a size if nothing else does."""
-        changed = False
-        for node in self.nodes:
-            for wire in self.into[node] if self.unknown(node) and node not in self.failed else ():
-                if not wire.target.field.any_rank and not wire.target.indices:
-                    bind(node, wire.target.name, self.shape(wire.source) or ())
-            if node not in self.failed and self.progressed(node):
-                changed = True
-                self.spread([node])
-        return changed
-
-    def flow_backward(self, scalars: bool) -> bool:
-        changed = False
-        for node in reversed(self.nodes):
-            for wire in self.out_of[node] if self.unknown(node) and node not in self.failed else ():
-                shape = self.shape(wire.target)
-                if shape is not None and not wire.source.indices and (shape == ()) == scalars:
-                    bind(node, wire.source.name, shape)
-                    if self.progressed(node):
-                        changed = True
-                        self.spread([node])
-        return changed
-
-    def waits_for_named_size(self, node: Node) -> bool:
-        return self.follows_failure(node) or any(
-            self.shape(wire.source) is None and not wire.source.field.any_rank
-            for wire in self.into[node]
-        )
-
-    def follows_failure(self, node: Node) -> bool:
-        if node in self.failed or any(wire.source.node in self.failed for wire in self.into[node]):
-            self.failed.add(node)
-        return node in self.failed
-
-    def refuse_ambiguity(self, node: Node) -> None:
-        name = self.unknown(node)[0]
-        raise InputError(f"no wire fixes its size '{name}'; give it, as in `{name}: 10`")
+def solve_sizes(
+    nodes: list[Node], wires: list[Wire], faulty: set[str], problems: Problems
+) -> set[Node]:
+    """Fill in each node's `sizes`. Returns the nodes for which that failed."""
+    # A block that lost a wire to an earlier problem may only seem to have no size.
+    is_complete = not problems.found
+    solver = _Solver(nodes, wires, {node for node in nodes if node.path in faulty}, problems)
+    solver.solve()
+    for node in nodes:
+        if (unknown := _unknown(node)) and not solver.follows_failure(node):
+            solver.failed.add(node)
+            if is_complete:
+                size = unknown[0]
+                message = f"no wire fixes its size '{size}'; give it, as in `{size}: 10`"
+                problems.add(node.place, f"{node.path}: {message}")
+    return solver.failed
 
 
 def refuse_misfits(node: Node) -> None:
@@ -189,7 +49,138 @@ def refuse_misfits(node: Node) -> None:
             raise ParamError(name, f"expected {expected}, got shape {list(value.shape)}")
 
 
-def bind(node: Node, name: str, shape: Shape) -> None:
+class _Solver:
+    def __init__(
+        self, nodes: list[Node], wires: list[Wire], failed: set[Node], problems: Problems
+    ) -> None:
+        self.nodes, self.failed, self.problems = nodes, failed, problems
+        self.into: dict[Node, list[Wire]] = defaultdict(list)
+        self.out_of: dict[Node, list[Wire]] = defaultdict(list)
+        for wire in wires:
+            self.into[wire.target.node].append(wire)
+            self.out_of[wire.source.node].append(wire)
+
+    def solve(self) -> None:
+        for node in self.nodes:
+            self.attempt(node, _bind_given)
+        self.flow_forward(self.nodes[::-1])
+        # From the surest hint to the weakest, starting again whenever one tells something.
+        while (
+            self.take(self.from_readers(scalars=True))
+            or self.take(self.from_readers(scalars=False))
+            or self.take(self.from_single_elements())
+        ):
+            pass
+        for node in self.nodes:
+            if "shape" in _unknown(node) and not self.waits_for_named_size(node):
+                node.sizes["shape"] = ()
+                self.flow_forward([node])
+
+    def flow_forward(self, changed: list[Node]) -> None:
+        while changed:
+            node = changed.pop()
+            if node not in self.failed:
+                self.settle_scalars(node)
+                self.attempt(node, _infer)
+            for wire in self.out_of[node]:
+                if self.is_open(wire.target.node) and (shape := self.carried_by(wire)) is not None:
+                    fixes = math.prod(shape) > 1 and not wire.target.indices
+                    if self.learn(wire.target, shape if fixes else None):
+                        changed.append(wire.target.node)
+
+    def from_readers(self, scalars: bool) -> Iterator[tuple[Port, Shape]]:
+        for node in filter(self.is_open, reversed(self.nodes)):
+            for wire in self.out_of[node]:
+                shape = self.shape(wire.target)
+                if shape is not None and not wire.source.indices and (shape == ()) == scalars:
+                    yield wire.source, shape
+
+    def from_single_elements(self) -> Iterator[tuple[Port, Shape]]:
+        """One element broadcasts too, but unlike a scalar it fixes a size if nothing else does."""
+        for node in filter(self.is_open, self.nodes):
+            for wire in self.into[node]:
+                if not wire.target.field.any_rank and not wire.target.indices:
+                    yield wire.target, self.shape(wire.source) or ()
+
+    def take(self, hints: Iterator[tuple[Port, Shape]]) -> bool:
+        """Learn from each hint in turn. True if any told something new."""
+        progressed = False
+        for port, shape in hints:
+            if self.learn(port, shape):
+                progressed = True
+                self.flow_forward([port.node])
+        return progressed
+
+    def learn(self, port: Port, shape: Shape | None) -> bool:
+        node, before = port.node, len(port.node.sizes)
+        if shape is not None:
+            _bind(node, port.name, shape)
+        self.settle_scalars(node)
+        return len(node.sizes) > before
+
+    def settle_scalars(self, node: Node) -> None:
+        """Fix each shape of any rank that gets only single numbers, or belongs to a source."""
+        block = node.block
+        for name in _unknown(node):
+            inputs = [port for port in declared(block, In) if block.fields[port].any_rank == name]
+            wires = [wire for wire in self.into[node] if wire.target.name in inputs]
+            is_source = name == "shape" and not inputs and block.infer is Block.infer
+            shape = self.single_shape(wires) if wires or is_source else None
+            if shape is not None and "rng" not in names_used(block, "step", "setup"):
+                node.sizes[name] = shape
+
+    def single_shape(self, wires: list[Wire]) -> Shape | None:
+        """The shape that these wires give a port, if each brings one number to all of it."""
+        widest: Shape = ()
+        for wire in wires:
+            shape = None if wire.target.indices else self.carried_by(wire)
+            if shape is None or math.prod(shape) != 1:
+                return None
+            widest = max(widest, shape)
+        return widest
+
+    def carried_by(self, wire: Wire) -> Shape | None:
+        """An array of gains makes an array of one number."""
+        shape = self.shape(wire.source)
+        widens = isinstance(wire.gain, np.ndarray) and math.prod(shape or ()) == 1
+        return wire.gain.shape if widens else shape
+
+    def shape(self, port: Port) -> Shape | None:
+        try:
+            refuse_bad_index(port)
+            return None if port.node in self.failed else port.shape
+        except InputError:
+            # It is reported when the wire is checked.
+            return None
+
+    def attempt(self, node: Node, action: Callable[[Node], None]) -> None:
+        before = len(self.problems.found)
+        with blame(node, self.problems):
+            action(node)
+        if len(self.problems.found) > before:
+            self.failed.add(node)
+
+    def is_open(self, node: Node) -> bool:
+        return node not in self.failed and bool(_unknown(node))
+
+    def waits_for_named_size(self, node: Node) -> bool:
+        return self.follows_failure(node) or any(
+            self.shape(wire.source) is None and not wire.source.field.any_rank
+            for wire in self.into[node]
+        )
+
+    def follows_failure(self, node: Node) -> bool:
+        """Count a node as failed if one that feeds it has, so that one fault gives one error."""
+        if any(wire.source.node in self.failed for wire in self.into[node]):
+            self.failed.add(node)
+        return node in self.failed
+
+
+def _unknown(node: Node) -> list[str]:
+    return [name for name in size_keys(node.block) if name not in node.sizes]
+
+
+def _bind(node: Node, name: str, shape: Shape) -> None:
     """Learn what a field's shape says of the node's sizes. A misfit is reported later."""
     field = node.block.fields[name]
     if field.any_rank:
@@ -200,22 +191,23 @@ def bind(node: Node, name: str, shape: Shape) -> None:
                 node.sizes.setdefault(size, actual)
 
 
-def solve_dtypes(nodes: list[Node], wires: list[Wire]) -> None:
-    """Blocks that take either float dtype get that of the ports that they are wired to."""
-    together = nx.utils.UnionFind()
-    hints: list[tuple[Node, np.dtype]] = [(n, n.dtype) for n in nodes if n.dtype is not None]
-    for wire in sorted(wires, key=str):
-        if converts(wire):
-            continue
-        ends = (wire.source, wire.target)
-        free = [end.node for end in ends if end.field.dtype is None and end.node.dtype is None]
-        fixed = [
-            end.node.dtype_of(end.name)
-            for end in ends
-            if end.node not in free or end.field.dtype is not None
-        ]
-        together.union(*free)
-        hints += [(node, dtype) for node in free for dtype in fixed if dtype.kind == "f"]
-    chosen = {together[node]: dtype for node, dtype in reversed(hints)}
-    for node in nodes:
-        node.dtype = chosen.get(together[node]) if node.dtype is None else node.dtype
+def _bind_given(node: Node) -> None:
+    for name, value in (node.params | node.given).items():
+        field = node.block.fields[name]
+        if isinstance(value, np.ndarray) and field.shape is not None:
+            if not field.any_rank and value.ndim != len(field.shape):
+                axes = ", ".join(map(str, field.shape))
+                raise ParamError(name, f"expected shape [{axes}], got {list(value.shape)}")
+            _bind(node, name, value.shape)
+
+
+def _infer(node: Node) -> None:
+    if node.block.infer is not Block.infer:
+        for name, size in node.outline().infer().items():
+            if (given := node.sizes.setdefault(name, size)) != size:
+                raise ParamError(name, f"is {given}, but the other settings make it {size}")
+    for name, size in node.sizes.items():
+        axes = size if isinstance(size, tuple) else (size,)
+        if len(axes) > MOST_AXES or min(axes, default=1) < 1 or math.prod(axes) > MOST_ELEMENTS:
+            limits = f"1 to {MOST_ELEMENTS:,} elements on up to {MOST_AXES} axes"
+            raise ParamError(name, f"an array may have {limits}, not {list(axes)}")

@@ -4,19 +4,20 @@ import math
 import operator
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from types import EllipsisType
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, Place, Problems, brief, suggest
+from ..errors import GraphError, InputError, Place, Problems, brief, suggest
 from ..expressions import NUMBER, UNIT, evaluate
 from ..fields import REQUIRED, Field, Param
 from ..units import Quantity, Unit, unit
 from .catalogue import named_path
 from .confinement import refuse_outside
-from .document import Text, as_list, as_mapping, place_of, placed, refuse_unknown
+from .document import Text, as_list, as_mapping, place_of, placed, refuse_excess, refuse_unknown
 
 _REFERENCE = re.compile(r"\s*\$(\w+)\s*")
 _LITERAL = re.compile(rf"[-+\u2212]?{NUMBER}\s*(?:{UNIT})?")
@@ -34,8 +35,13 @@ class Scope:
     """The params that `$name` can reach in one graph."""
 
     params: dict[str, Any] = field(default_factory=dict)
+    # Those whose own problem is already reported.
+    broken: set[str] = field(default_factory=set)
+    _guessed: dict[str, Any] = field(default_factory=dict, init=False)
 
     def lookup(self, name: str) -> Any:
+        if name in self.broken:
+            raise GraphError([])
         if name not in self.params:
             known = [f"${param}" for param in self.params]
             raise InputError(f"no param ${name}; {suggest('$' + name, known)}")
@@ -43,16 +49,27 @@ class Scope:
 
     def substitute(self, raw: Any) -> Any:
         """Work out whatever mentions a param. The rest stays as it was written."""
+        value = self._worked_out(raw)
+        if isinstance(value, list | dict):
+            refuse_excess(value)
+        return value
+
+    def _worked_out(self, raw: Any) -> Any:
         if isinstance(raw, list):
-            return [self.substitute(item) for item in raw]
+            return [self._worked_out(item) for item in raw]
         if isinstance(raw, dict):
-            return {key: self.substitute(item) for key, item in raw.items()}
+            return {key: self._worked_out(item) for key, item in raw.items()}
         if not isinstance(raw, Text) or "$" not in raw:
             return raw
         if whole := _REFERENCE.fullmatch(raw):
             return self.lookup(whole[1])
-        value = evaluate(raw, lambda name: guess(self.lookup(name)))
+        value = evaluate(raw, self._operand)
         return placed(value, raw.place) if type(value) is str else value
+
+    def _operand(self, name: str) -> Any:
+        if name not in self._guessed:
+            self._guessed[name] = guess(self.lookup(name))
+        return self._guessed[name]
 
     def convert(self, raw: Any, declared: Field) -> Any:
         return convert(self.substitute(raw), declared)
@@ -83,7 +100,9 @@ def looks_numeric(value: Any) -> bool:
     return isinstance(value, int | float | Quantity)
 
 
+@lru_cache(maxsize=1024)
 def _evaluate(text: str) -> Any:
+    """The value of text that mentions no param. It is shared, so nothing may change it."""
     return evaluate(text, Scope().lookup)
 
 
@@ -156,7 +175,7 @@ def _numbers(value: Any, declared: Field) -> Any:
     plain = _magnitudes(value, wanted, kind)
     try:
         array = np.asarray(plain, dtype=float)
-    except (ValueError, TypeError, OverflowError):
+    except (ValueError, TypeError, OverflowError, MemoryError):
         raise InputError(f"expected numbers in rows of equal length, got {brief(value)}") from None
     if array.ndim and declared.shape == ():
         raise InputError(f"expected one number, got {brief(value)}")
@@ -166,11 +185,18 @@ def _numbers(value: Any, declared: Field) -> Any:
         raise InputError(f"expected true or false, got {brief(value)}")
     if kind is int and not ((np.abs(array) < 2**63) & (array == np.round(array))).all():
         raise InputError(f"expected a whole number, got {brief(value)}")
+    if not isinstance(declared, Param) and not _fits(array, declared.dtype):
+        raise InputError(f"expected whole numbers that fit {declared.dtype}, got {brief(value)}")
     for words, limit in declared.bounds.items() if isinstance(declared, Param) else ():
         if not _BOUNDS[words](array, limit).all():
             suffix = "" if isinstance(declared.unit, EllipsisType | None) else f" {declared.unit}"
             raise InputError(f"must be {words} {limit:g}{suffix}, got {brief(value)}")
     return array.astype(kind) if array.ndim else kind(plain)
+
+
+def _fits(array: np.ndarray, dtype: np.dtype | None) -> bool:
+    with np.errstate(invalid="ignore"):
+        return dtype is None or dtype.kind in "fc" or bool((array.astype(dtype) == array).all())
 
 
 def _magnitudes(value: Any, wanted: Unit | None, kind: type) -> Any:
@@ -194,9 +220,14 @@ def _magnitudes(value: Any, wanted: Unit | None, kind: type) -> Any:
 
 def _load_array(path: Path) -> np.ndarray:
     try:
-        return np.load(path, allow_pickle=False)
-    except (OSError, ValueError, EOFError, MemoryError) as error:
+        with path.open("rb") as file:
+            array = np.lib.format.read_array(file, allow_pickle=False)
+    except Exception as error:
+        # numpy parses the header as Python, which can fail in many ways.
         raise InputError(f"cannot read {path} as an array of numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise InputError(f"{path} holds {array.dtype}, where real numbers are expected")
+    return array
 
 
 def whole_steps(seconds: float, dt: float) -> int:
@@ -204,8 +235,8 @@ def whole_steps(seconds: float, dt: float) -> int:
     ratio = seconds / dt
     if not ratio < 2**53:
         raise InputError(f"{seconds:g} s is too many steps of {dt:g} s")
-    if not math.isclose(ratio, round(ratio), rel_tol=1e-9):
-        near = " or ".join(f"{n * dt:g} s" for n in (math.floor(ratio), math.ceil(ratio)) if n)
+    if not math.isclose(seconds, round(ratio) * dt, rel_tol=1e-9):
+        near = " or ".join(f"{n * dt:g} s" for n in (int(ratio), int(ratio) + 1) if n)
         raise InputError(f"{seconds:g} s is no whole number of steps of {dt:g} s; use {near}")
     return round(ratio)
 

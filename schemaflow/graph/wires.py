@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,22 +13,19 @@ from ..units import factor, unit
 from . import lookup
 from .document import Text, as_list, place_of, refuse_unknown
 from .level import Level
-from .lookup import describe_shape
-from .model import Names, Node, Port, Wire
+from .model import Names, Node, Port, Wire, describe_shape
 from .values import DURATION, convert, whole_steps
 
 _ARROW = re.compile(r"(->|~>)")
 _GAIN = Param(shape=..., unit=..., above=-math.inf, below=math.inf)
 
 
-def read_wires(level: Level, names: Names, dt: float, problems: Problems) -> list[Wire]:
-    wires = []
+def read_wires(level: Level, names: Names, dt: float, problems: Problems) -> Iterator[Wire]:
     for section in ("wires", "support"):
         lines, place = level.section(section)
         for text, options in entries(lines):
             with problems.at(place_of(text, place)):
-                wires += _read_line(level, names, dt, text, options, section == "support")
-    return wires
+                yield from _read_line(level, names, dt, text, options, section == "support")
 
 
 def entries(lines: Any) -> list[tuple[Any, Any]]:
@@ -41,7 +39,7 @@ def entries(lines: Any) -> list[tuple[Any, Any]]:
 
 def _read_line(
     level: Level, names: Names, dt: float, text: Any, options: Any, support: bool
-) -> list[Wire]:
+) -> Iterator[Wire]:
     parts = _ARROW.split(text) if isinstance(text, Text) else []
     if len(parts) < 3:
         raise InputError(f"expected a line like `- a -> b` or `- a ~> b: 0.5`, got {brief(text)}")
@@ -55,7 +53,6 @@ def _read_line(
     refuse_unknown(options, ("gain", "delay"))
     gain = convert(options["gain"], _GAIN) if "gain" in options else None
     delay = whole_steps(convert(options["delay"], DURATION), dt) if "delay" in options else 0
-    wires = []
     for start, arrow, end in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
         if support:
             source = Port(_schema(names, level.prefix + start.strip()), "activity")
@@ -64,8 +61,8 @@ def _read_line(
             source = lookup.source(names, start, level.prefix, level.scope)
             targets = lookup.targets(names, end, level.prefix, level.scope)
         steps = max(delay, int(arrow == "~>"))
-        wires += [Wire(source, target, text.place, gain, steps) for target in targets]
-    return wires
+        for target in targets:
+            yield Wire(source, target, text.place, gain, steps)
 
 
 def _schema(names: Names, path: str) -> Node:
@@ -85,13 +82,34 @@ def converts(wire: Wire) -> bool:
     return wire.source.field.kind == "spikes" or broadcast
 
 
+def refuse_repeats(wires: list[Wire], problems: Problems) -> None:
+    first_seen: dict[object, Wire] = {}
+    for wire in sorted(wires, key=lambda wire: wire.place.line or 0):
+        takes_one = wire.target.field.kind == "events"
+        key = wire.target if takes_one else (wire.source, wire.target, wire.delay)
+        if (first := first_seen.setdefault(key, wire)) is not wire:
+            cure = "an events input takes one" if takes_one else "remove one, or add up their gains"
+            what = "a wire" if takes_one else "this wire"
+            problems.add(
+                wire.place, f"{wire.target} has {what} already, from {first.place}; {cure}"
+            )
+
+
 def check_fit(wire: Wire) -> None:
-    """Refuse a wire whose ends differ in kind, shape, dtype or unit."""
+    """Refuse a wire whose ends differ in kind, rate, shape, dtype or unit."""
     source, target = wire.source, wire.target
+    if target.name in target.node.given and not target.indices:
+        raise InputError(f"{target} is given a value and also wired; remove one of the two")
     kinds = (source.field.kind, target.field.kind)
     if kinds[0] != kinds[1] and (all(kinds) or "events" in kinds):
         given, taken = (kind or "plain numbers" for kind in kinds)
         raise InputError(f"{source} gives {given}, but {target} takes {taken}")
+    if kinds[0] == kinds[1] in ("spikes", "events") and source.node.period != target.node.period:
+        fate = "repeated" if source.node.period > target.node.period else "lost"
+        raise InputError(
+            f"{source} steps every {source.node.dt:g} s and {target} every {target.node.dt:g} s, "
+            f"so {kinds[0]} would be {fate}; give both blocks the same `every`"
+        )
     _check_shape(wire)
     given_type, taken_type = source.node.dtype_of(source.name), target.node.dtype_of(target.name)
     if given_type != taken_type and not (taken_type.kind == "f" and converts(wire)):

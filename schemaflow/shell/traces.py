@@ -51,15 +51,15 @@ def _output(name: str, suffixes: tuple[str, ...]) -> Path:
 @commands.define("plot file.png ?port ...?", also="save")
 def plot(session: Session, name: str, *paths: str) -> None:
     """Draw what was recorded, with the world if there is one: as a picture, or an .mp4 film."""
-    from ..figures import canvas, plot
+    from ..figures import canvas, film, plot
 
-    path = _output(name, (*canvas.PICTURES, *plot.CODECS))
+    path = _output(name, (*canvas.PICTURES, *film.CODECS))
     with tempfile.TemporaryDirectory() as folder:
         export(session, str(Path(folder) / "run.h5"), *paths)
         with open_run(Path(folder) / "run.h5") as run:
-            if path.suffix.lower() in plot.CODECS:
+            if path.suffix.lower() in film.CODECS:
                 with session.progress("Filming") as update:
-                    plot.film(run, path, update)
+                    film.film(run, path, update)
             else:
                 canvas.save(plot.plot(run), path)
 

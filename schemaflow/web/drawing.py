@@ -8,8 +8,8 @@ from ..figures import canvas
 from ..figures.arena import Arena
 from ..figures.diagram import diagram
 from ..figures.drawing import draw
+from ..figures.film import film
 from ..figures.panels import draw_panel, is_picture
-from ..figures.plot import film
 from ..recording import open_run
 from ..recording.storage import replacing
 from .folder import Folder
@@ -50,5 +50,5 @@ def draw_film(line: Line, folder: Folder, recording: Path, path: Path) -> None:
     """Only what moves is filmed: the page has the other plots, and pixels are slow to encode."""
     with open_run(recording) as run, replacing(path) as draft:
         pictures = [name for name in run.shown if is_picture(run[name])]
-        run.shown = (pictures if pictures or run.scene else run.shown)[:MOST_FILMED]
-        film(run, draft, lambda done, total: line.report(done / total))
+        ports = (pictures if pictures or run.scene else run.shown)[:MOST_FILMED]
+        film(run, draft, lambda done, total: line.report(done / total), ports)

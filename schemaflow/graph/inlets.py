@@ -1,0 +1,53 @@
+"""Gives the inputs of a top-level graph a place to be set."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from ..block import Block
+from ..fields import In, Out
+from .model import Graph, Node, Port, Wire
+
+
+class Inlet(Block):
+    """Holds a value set from outside, for an input that is more than another name for a port."""
+
+    input = In(shape=..., dtype=...)
+    output = Out(shape=..., dtype=...)
+
+    def step(self, dt: float) -> None:
+        for i in range(self.output.size):
+            self.output[i] = self.input[i]
+
+
+def open_inputs(graph: Graph) -> None:
+    """Add an inlet for each input that has several targets, or shares its one."""
+    own = {name: ports for name, ports in graph.names.inputs.items() if "." not in name}
+    wired = {wire.target.whole for wire in graph.wires}
+    uses = Counter(port.whole for ports in own.values() for port in ports)
+    for name, ports in sorted(own.items()):
+        first = ports[0]
+        is_shared = first.whole in wired or (uses[first.whole] > 1 and not first.indices)
+        if len(ports) == 1 and not is_shared:
+            continue
+        node = Node(f"inputs:{name}", Inlet, first.node.place, graph.dt)
+        if first.field.dtype is not None and first.field.dtype.kind != "f":
+            node.dtype = first.field.dtype
+        if first.whole not in wired:
+            _take_over_value(node, ports)
+        wired |= {port for port in ports if not port.indices}
+        graph.names.nodes[node.path] = node
+        graph.names.inputs[name] = [Port(node, "input")]
+        graph.wires += [Wire(Port(node, "output"), port, node.place) for port in ports]
+
+
+def _take_over_value(inlet: Node, ports: list[Port]) -> None:
+    """Start the inlet at what its first target would have held unwired."""
+    first = ports[0]
+    value: Any = first.node.given.get(first.name, first.field.default)
+    if not first.indices or not np.ndim(value):
+        inlet.given["input"] = np.array(value, float) if np.ndim(value) else value
+    for port in ports:
+        if not port.indices and np.array_equal(port.node.given.get(port.name), value):
+            del port.node.given[port.name]
