@@ -16,7 +16,7 @@ Row = tuple[str, str, str, str]
 
 NAMES = ("approach", "escape", "prioritisation", "arbitration", "chase", "flight", "change of mind")
 SEEDS, SECONDS = range(100, 110), 20
-# The row in lamprey/world of the prey to be reached. In the other scenarios it must flee.
+# The row in lamprey/parts/world of the prey to be reached. In the other scenarios it must flee.
 PREY = {1: 0, 3: 2, 5: 6, 7: 9}
 GREEN, RED = [0.1, 0.9, 0.1], [0.9, 0.1, 0.1]
 

@@ -17,7 +17,7 @@ blocks:
   edge: {type: Equations, inputs: [x, y], equations: "output = max(abs(x), abs(y)) > 5"}
 
   eye: {type: PanoramicEye, rows: 12, columns: 576, fov: 360 deg, top: 30 deg, bottom: 0 deg}
-  looming: {graph: looming.yaml}
+  looming: {graph: parts/looming.yaml}
   restless: {type: Constant}
   Wander: {type: Noise, sigma: 1.09, tau: 109 ms, schema: {}}
   Avoid: {type: Sum, schema: {}}

@@ -3,7 +3,7 @@ about: The insect's compass, path memory and steering, after Stone et al. (2017)
 
 # The ports keep the paper's conventions: `heading` is 0 along +y and grows clockwise, `velocity`
 # is (x, y) per step and below 1, and `motor` is a clockwise turn in radians per step.
-# path_integration.yaml fits them to a body.
+# parts/path_integration.yaml fits them to a body.
 
 params:
   noise: {default: 0.1, at_least: 0, at_most: 10, about: of each cell's rate in each step}
@@ -104,6 +104,8 @@ outputs:
   cpu4: CPU4.output
   cpu1: CPU1.output
   motor: motor.output
+results: {tb1: TB1.output, motor: motor.output}
+record: [TB1.output, CPU4.memory, motor.output]
 views:
   - TB1.output: {as: waterfall, title: "TB1: lowest at the heading"}
   - CPU4.memory: {as: waterfall, title: CPU4 memory}

@@ -23,7 +23,7 @@ blocks:
     top: 30 deg
     bottom: 0 deg
     every: 300 ms
-  brain: {graph: navigator.yaml, k: $k, corruption: $corruption, noise: $noise}
+  brain: {graph: parts/navigator.yaml, k: $k, corruption: $corruption, noise: $noise}
 
 wires:
   - body.pose ~> trial.pose

@@ -14,7 +14,7 @@ until: trial.done
 blocks:
   trial: {type: HomingTrial, outbound: $outbound, inbound: $inbound, trips: $trips, diameter: 8 m}
   body: {type: PlanarBody, tau: $inertia, diameter: 4 m}
-  path: {graph: path_integration.yaml, noise: $noise}
+  path: {graph: parts/path_integration.yaml, noise: $noise}
 
   # Random turns of 0.1 rad, of which 0.4 carries over to the next step, and a varying push.
   veer: {type: Noise, sigma: 0.109, tau: 1.09 s}

@@ -19,11 +19,11 @@ blocks:
   eye: {type: PanoramicEye, rows: 12, columns: 576, fov: 360 deg, top: 30 deg, bottom: 0 deg}
 
   brain:
-    graph: navigator.yaml
+    graph: parts/navigator.yaml
     corruption: $corruption
     integrate: $lesion != 'path'
     recall: $lesion != 'route'
-  looming: {graph: looming.yaml}
+  looming: {graph: parts/looming.yaml}
   Avoid: {type: Sum, schema: {}}
 
 wires:

@@ -25,8 +25,9 @@ blocks:
   # One panorama, in steps of 2 degrees, serves all the glances from a place.
   eye: {type: PanoramicEye, rows: 19, columns: 180, fov: 360 deg}
   view: {type: Gaze, columns: 74, fov: 296 deg}
-  PN: {graph: projection.yaml, equalise: $equalise}
-  brain: {graph: "'mushroom_body.yaml' if $memory == 'mushroom' else 'perfect_memory.yaml'"}
+  PN: {graph: parts/projection.yaml, equalise: $equalise}
+  brain:
+    graph: "'parts/mushroom_body.yaml' if $memory == 'mushroom' else 'parts/perfect_memory.yaml'"
   chance: {type: Noise}
   scan: {type: Scan, glances: "1 if $memory == 'blind' else 61", span: 120 deg, stride: 0.1 m}
 

@@ -14,7 +14,7 @@ blocks:
     balls:
       - {x: 4 m, radius: 0.3 m, colour: [0.1, 0.9, 0.1], label: 1}
       - {x: 2 m, radius: 0.1 m, colour: [0.9, 0.1, 0.1], label: 2}
-  eyes: {graph: lamprey/frames}
+  eyes: {graph: lamprey/parts/frames}
   body: {type: PlanarBody, forward: 0.3 m/s, scatter: 60 deg}
 
   # As in the frog: food excites the map widely, an obstacle inhibits it narrowly.

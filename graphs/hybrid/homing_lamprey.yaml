@@ -16,10 +16,10 @@ blocks:
     balls:
       - {present: $predator, radius: 0.1 m, colour: [0.9, 0.1, 0.1], label: 2,
          start: $outbound, stop: $outbound + 45 s}
-  eyes: {graph: lamprey/frames}
+  eyes: {graph: lamprey/parts/frames}
   brain: {graph: lamprey/brain}
   body: {graph: lamprey/body, scatter: 180 deg}
-  path: {graph: ant/path_integration, speed: 0.5 m/s, every: 100 ms}
+  path: {graph: ant/parts/path_integration, speed: 0.5 m/s, every: 100 ms}
 
   # Three schemas want the tail. Fleeing silences the other two.
   wander: {type: Noise, sigma: 0.15, tau: 5 s, schema: {}}

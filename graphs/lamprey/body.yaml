@@ -41,6 +41,7 @@ wires:
 # `turn` runs from -1 (hard right) to 1. `drive` scales the wave, and is 1 unless wired.
 inputs: {turn: bend.input, drive: sides.drive}
 outputs: {pose: swimmer.pose, centre: swimmer.centre, velocity: swimmer.velocity}
+results: {centre: swimmer.centre, velocity: swimmer.velocity}
 record: [swimmer.angles, swimmer.velocity]
 views:
   - scene

@@ -7,9 +7,9 @@ params:
 duration: 1 s
 
 blocks:
-  approach: {graph: tectum.yaml, tau: $tau}
-  escape: {graph: tectum.yaml, tau: $tau, away: true}
-  avoid: {graph: tectum.yaml, tau: $tau, away: true}
+  approach: {graph: parts/tectum.yaml, tau: $tau}
+  escape: {graph: parts/tectum.yaml, tau: $tau, away: true}
+  avoid: {graph: parts/tectum.yaml, tau: $tau, away: true}
 
   STN: {type: STN, tau: $tau, behaviours: 3}
   GPe: {type: GPe, tau: $tau}
@@ -59,6 +59,7 @@ wires:
 inputs: {prey: approach.input, predator: escape.input, obstacle: avoid.input}
 outputs: {speed: speed.output, heading: heading.output}
 results: {speed: speed.output, heading: heading.output}
+record: [GPi.output, speed.output, heading.output]
 views:
   - approach.response: {as: profile, title: Approach}
   - escape.response: {as: profile, title: Escape}

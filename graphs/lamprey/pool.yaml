@@ -23,10 +23,13 @@ duration: 30 s
 until: done.output
 
 blocks:
-  world: {graph: world.yaml, scenario: $scenario, mirror: $mirror, blink: $camera == 'events'}
+  world: {graph: parts/world.yaml, scenario: $scenario, mirror: $mirror, blink: $camera == 'events'}
   pool: {type: RoundPool, radius: $radius}
 
-  eyes: {graph: "'frames.yaml' if $camera == 'frames' else 'events.yaml'", prey_gain: $prey_gain, predator_gain: $predator_gain}
+  eyes:
+    graph: "'parts/frames.yaml' if $camera == 'frames' else 'parts/events.yaml'"
+    prey_gain: $prey_gain
+    predator_gain: $predator_gain
   sonar: {type: PoolSonar, beams: 20, field: 240 deg, far: $wall_range, every: 20 ms}
   wall: {type: Sum, gain: -$wall_gain, bias: $wall_gain * $wall_range / 1 m}
   brain: {graph: brain.yaml, inhibition: $inhibition}

@@ -89,7 +89,7 @@ def test_the_lamprey_swims_home_with_it(write):
         """
         blocks:
           body: {graph: lamprey/body}
-          path: {graph: ant/path_integration, speed: 0.6 m/s, every: 100 ms}
+          path: {graph: ant/parts/path_integration, speed: 0.6 m/s, every: 100 ms}
           trial: {type: HomingTrial, trips: 1, outbound: 30 s, inbound: 90 s}
           steer: {type: Switch, a: 0.05}
         wires:

@@ -7,7 +7,6 @@ params:
   stride: {default: 1.5 deg, about: how far a spike moves the focal point}
 
 dt: 1 ms
-duration: 0.1 s
 
 blocks:
   # Dopamine follows the reward's departure from its running mean.

@@ -8,7 +8,6 @@ params:
   unprimed: {default: 0.25, about: the share of that gain away from the attended place}
 
 dt: 1 ms
-duration: 0.1 s
 
 blocks:
   fields: {type: Tiles, rows: 48, columns: 64, new_rows: $rows, new_columns: $columns}

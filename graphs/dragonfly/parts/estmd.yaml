@@ -8,7 +8,6 @@ params:
 
 # The filters' coefficients hold for this step only.
 dt: 1 ms
-duration: 0.1 s
 
 blocks:
   optics: {type: Convolve, sigma: 0.595, radius: 2, border: copy}

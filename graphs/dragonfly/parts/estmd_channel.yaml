@@ -7,7 +7,6 @@ params:
   surround: 1
 
 dt: 1 ms
-duration: 0.1 s
 
 blocks:
   adaptation:

@@ -2,8 +2,6 @@ about: Two targets, with the params and ports of stored.yaml, so that a stage ca
 
 params: {replay: '', port: ''}
 
-duration: 0.1 s
-
 blocks:
   animation: {graph: ../animation.yaml, count: 2, zoom: 1}
   never: {type: Constant, value: 0}

@@ -6,7 +6,6 @@ params:
   learn: false
 
 dt: 1 ms
-duration: 0.1 s
 
 blocks:
   # The eye stays still, since the ESTMD is blind to a target that is held still in it.

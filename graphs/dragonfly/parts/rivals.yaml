@@ -5,7 +5,6 @@ params:
   inhibition: {default: 100 nS, at_least: 0, at_most: 1000, about: from each spike; 0 is a lesion}
 
 dt: 1 ms
-duration: 1 s
 
 blocks:
   # A steady conductance above this would block the spikes.

@@ -4,8 +4,6 @@ params:
   replay: {default: null, about: the stored run}
   port: {default: animation.output, about: which of its ports}
 
-until: signal.ended
-
 blocks:
   signal: {type: Replay, file: $replay, port: $port}
   focus: {type: Replay, file: $replay, port: focus}

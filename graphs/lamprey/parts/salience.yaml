@@ -3,8 +3,6 @@ about: Joins the sizes that two eyes see in 20 sectors into the strength of a st
 params:
   gain: {default: 1, at_least: 0, about: the strength of something 2 degrees wide}
 
-duration: 1 s
-
 blocks:
   strength:
     type: Equations

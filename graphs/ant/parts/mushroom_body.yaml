@@ -4,8 +4,6 @@ params:
   cells: {default: 20000, at_least: 100, at_most: 1000000, about: Kenyon cells; 1 in 100 is active}
   neurons: {default: 1, at_least: 1, at_most: 100, about: output neurons}
 
-duration: 10 ms
-
 blocks:
   claws: {type: Sparse, inputs: 360, outputs: $cells, fan_in: 10, dtype: float32}
   KC: {type: KWinners, k: $cells // 100}

@@ -3,8 +3,6 @@ about: One fish-eye colour camera, and the sizes of the green and red blobs in e
 params:
   yaw: 0 deg
 
-duration: 0.1 s
-
 blocks:
   camera: {type: FisheyeCamera, rows: 96, columns: 400, fov: 180 deg, yaw: $yaw}
   green: {type: HueBlobs, hue: 120 deg}

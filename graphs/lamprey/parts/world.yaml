@@ -10,8 +10,6 @@ params:
   prey_blink: 86 Hz * $blink
   predator_blink: 170 Hz * $blink
 
-duration: 10 s
-
 blocks:
   balls:
     type: Balls

@@ -8,7 +8,6 @@ params:
   recall: {default: true, about: false is a lesion of the route memory}
 
 dt: 100 ms
-duration: 1 s
 
 blocks:
   phase:

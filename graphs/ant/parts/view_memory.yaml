@@ -4,7 +4,6 @@ params:
   gain: {default: 2, at_least: 0, about: the largest value of the goal}
 
 dt: 100 ms
-duration: 1 s
 
 blocks:
   small: {type: Resize, input_rows: 12, input_columns: 576, rows: 10, columns: 36}

@@ -1,7 +1,5 @@
 about: A control for the mushroom body, which keeps every pattern that it is taught.
 
-duration: 10 ms
-
 blocks:
   store: {type: PerfectMemory, shape: 360, capacity: 1000, dtype: float32}
   novelty: {type: Sum, shape: 1}

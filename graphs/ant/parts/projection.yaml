@@ -3,8 +3,6 @@ about: From a view to 360 projection neurons, after Ardin et al. (2016).
 params:
   equalise: {default: true, about: whether local contrast is raised}
 
-duration: 10 ms
-
 blocks:
   small: {type: Resize, input_rows: 19, input_columns: 74, rows: 10, columns: 36}
   inverted: {type: Sum, gain: -1, bias: 1}

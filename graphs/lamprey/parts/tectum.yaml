@@ -4,8 +4,6 @@ params:
   away: {default: false, about: answer in the other half of the field so as to turn away}
   tau: {default: 20 ms, above: 0}
 
-duration: 1 s
-
 blocks:
   sensed: {type: Rectified, shape: 20, tau: $tau}
   response: {type: Rectified, shape: 20, tau: $tau}

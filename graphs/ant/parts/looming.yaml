@@ -7,7 +7,6 @@ params:
   turn: {default: 2 rad/s, at_least: 0}
 
 dt: 100 ms
-duration: 1 s
 
 blocks:
   body: {type: Sum, shape: 3}

@@ -11,13 +11,12 @@ params:
   corruption: {default: 0, at_least: 0, at_most: 1, about: noise added to a memory on restoring it}
 
 dt: 1 s
-duration: 200 s
 
 blocks:
   body: {type: Sum, shape: 3}
   clockwise: {type: Sum, gain: -1, bias: pi / 2}
   scaled: {type: Sum, shape: 2, gain: 1 m/s / $speed}
-  cx: {graph: central_complex.yaml, noise: $noise, gain: $gain, k: $k}
+  cx: {graph: ../central_complex.yaml, noise: $noise, gain: $gain, k: $k}
   turn: {type: Equations, equations: output = -input / dt}
   copy: {type: Latch, shape: 16, state: 0.5}
   damage: {type: Noise, shape: 16, sigma: $corruption, tau: 1 us}
