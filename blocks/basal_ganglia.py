@@ -20,7 +20,7 @@ class _Cells(sf.Block):
         return potential + dt / self.tau * (ramp(drive - self.threshold) - potential)
 
 
-class Rectified(_Cells):
+class RectifiedRate(_Cells):
     """Rate cells that rectify before they smooth: tau dm/dt = -m + max(input - threshold, 0).
 
     The output is m. Unlike a `Leaky` cell, one that is inhibited stays at 0, ready to answer.
@@ -43,7 +43,7 @@ class _Nucleus(_Cells):
 class STN(_Nucleus):
     """The subthalamic nucleus: each behaviour's bid, less what holds it back.
 
-    `Rectified` cells, with the drive input_b - gpi_b - (the sum of gpe over other behaviours).
+    `RectifiedRate` cells, with the drive input_b - gpi_b - (the sum of gpe over other behaviours).
     After Youssef et al. (2020).
     """
 
@@ -61,7 +61,7 @@ class STN(_Nucleus):
 class GPe(_Nucleus):
     """The external globus pallidus, which keeps a behaviour going once it has won.
 
-    `Rectified` cells, with the drive stn_b. After Youssef et al. (2020).
+    `RectifiedRate` cells, with the drive stn_b. After Youssef et al. (2020).
     """
 
     stn = sf.In(shape="behaviours")
@@ -74,7 +74,7 @@ class GPe(_Nucleus):
 class GPi(_Nucleus):
     """The internal globus pallidus: the inhibition that each behaviour gets from its rivals.
 
-    `Rectified` cells, with the drive (the sum of stn over other behaviours) - gpe_b.
+    `RectifiedRate` cells, with the drive (the sum of stn over other behaviours) - gpe_b.
     After Youssef et al. (2020).
     """
 

@@ -13,23 +13,23 @@ class MBON(sf.Block):
     """Mushroom-body output neurons: output = W input / sum(input), the novelty from 0 to 1.
 
     All weights start at 1. Teaching a neuron depresses its synapses from the active Kenyon cells:
-    each step, W_ij *= 1 - teach_i input_j. So a `teach` of 1 learns a binary pattern at once.
+    each step, W_ij *= 1 - learn_i input_j. So a `learn` of 1 learns a binary pattern at once.
     The output is that before the lesson, and 1 without input. After Ardin et al. (2016).
     """
 
     input = sf.In(shape="cells", dtype=..., about="from 0 to 1")
-    teach = sf.In(shape="neurons", about="from 0 to 1")
+    learn = sf.In(shape="neurons", about="from 0 to 1")
     output = sf.Out(shape="neurons")
     weights = sf.State(1.0, shape=("neurons", "cells"), dtype=..., learned=True)
 
     def step(self, dt: float) -> None:
         active = total(self.input)
         for i in range(self.output.size):
-            weights, teach = self.weights[i], clip(self.teach[i], 0.0, 1.0)
+            weights, learn = self.weights[i], clip(self.learn[i], 0.0, 1.0)
             self.output[i] = dot(weights, self.input) / active if active > 0 else 1.0
-            if teach:
+            if learn:
                 for j in range(weights.size):
-                    weights[j] *= 1 - teach * self.input[j]
+                    weights[j] *= 1 - learn * self.input[j]
 
 
 class PerfectMemory(sf.Block):
@@ -39,7 +39,7 @@ class PerfectMemory(sf.Block):
     """
 
     input = sf.In(shape=..., dtype=...)
-    teach = sf.In(about="stores the input in each step that it is on")
+    learn = sf.In(about="stores the input in each step that it is on")
     output = sf.Out()
     patterns = sf.State(shape=("capacity", "cells"), dtype=..., learned=True)
     count = sf.State(dtype="int64", learned=True)
@@ -51,7 +51,7 @@ class PerfectMemory(sf.Block):
         self.output = _distance(self.patterns[0], self.input)
         for k in range(1, min(self.count, len(self.patterns))):
             self.output = min(self.output, _distance(self.patterns[k], self.input))
-        if self.teach:
+        if self.learn:
             if not 0 <= self.count < len(self.patterns):
                 raise OverflowError("the memory is full; raise its `capacity`")
             copy(self.patterns[self.count], self.input)
@@ -66,7 +66,7 @@ def _distance(a: np.ndarray, b: np.ndarray) -> float:
     return result
 
 
-class Scan(sf.Block):
+class NoveltyScan(sf.Block):
     """Looks from left to right, one glance a step, then strides the way that was least novel.
 
     Among equals the leftmost wins. The turn and the stride take one step. Wire `novelty` with ~>,

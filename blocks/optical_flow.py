@@ -46,7 +46,7 @@ class OpticalFlow(sf.Block, compiled=False):
         self.previous, self.seen = now, self.time
 
 
-class Expansion(sf.Block):
+class FocusOfExpansion(sf.Block):
     """The focus from which a flow field expands, and the time to contact with what is there.
 
     Each pixel's flow (u, v) points away from the focus: v x0 - u y0 = v x - u y, solved by least

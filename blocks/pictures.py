@@ -1,55 +1,27 @@
-"""Changes to the size and contrast of grey pictures."""
+"""Reads a picture, raises its contrast, and finds its brightest point."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 
 import schemaflow as sf
 from schemaflow.fields import FiniteOut
 
-from .functions import fill
+from .functions import fill, largest
 
 _LEVELS = 256
 
 
-class Resize(sf.Block):
-    """A grey picture in `rows` and `columns`. Each pixel is the mean of the area it covers."""
+def read_picture(file: Path) -> np.ndarray:
+    """The picture in a block's `file`, from 0 to 1, in OpenCV's order: blue, green, red."""
+    import cv2
 
-    input = sf.In(shape=("input_rows", "input_columns"), dtype="float32", kind="image")
-    output = sf.Out(shape=("rows", "columns"), dtype="float32", kind="image")
-    line = sf.State(shape="input_columns", dtype="float32", about="scratch")
-    row_starts = sf.Derived()
-    row_shares = sf.Derived()
-    column_starts = sf.Derived()
-    column_shares = sf.Derived()
-
-    def setup(self) -> None:
-        self.row_starts, self.row_shares = _overlaps(len(self.input), len(self.output))
-        self.column_starts, self.column_shares = _overlaps(self.line.size, self.output.shape[1])
-
-    def step(self, dt: float) -> None:
-        for row in range(len(self.output)):
-            for i in range(self.line.size):
-                self.line[i] = 0
-            for k in range(self.row_shares.shape[1]):
-                source, share = self.input[self.row_starts[row] + k], self.row_shares[row, k]
-                for i in range(self.line.size):
-                    self.line[i] += share * source[i]
-            for column in range(self.output.shape[1]):
-                mean, start = np.float32(0), self.column_starts[column]
-                for k in range(self.column_shares.shape[1]):
-                    mean += self.column_shares[column, k] * self.line[start + k]
-                self.output[row, column] = mean
-
-
-def _overlaps(old: int, new: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each new pixel, the first of a run of old ones, and the share that each of those has."""
-    edges = np.arange(new + 1) * old / new
-    run = int((np.ceil(edges[1:]) - np.floor(edges[:-1])).max())
-    starts = np.minimum(edges[:-1].astype(int), old - run)
-    pixels = starts[:, None] + np.arange(run)
-    shared = np.minimum(pixels + 1, edges[1:, None]) - np.maximum(pixels, edges[:-1, None])
-    return starts, (np.maximum(shared, 0) * new / old).astype(np.float32)
+    data = np.fromfile(file, np.uint8)
+    bgr = cv2.imdecode(data, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH) if data.size else None
+    if bgr is None:
+        raise sf.ParamError("file", f"{file} is not a picture; use PNG, JPEG or TIFF")
+    return bgr.astype(np.float32) / (np.iinfo(bgr.dtype.name).max if bgr.dtype.kind == "u" else 1)
 
 
 class Equalise(sf.Block):
@@ -120,3 +92,27 @@ def _rank(counts: np.ndarray, most: int) -> None:
     for level in range(_LEVELS):
         rank += counts[level] + cut // _LEVELS
         counts[level] = rank
+
+
+class Brightest(sf.Block):
+    """Where a picture is brightest: (x, y) from the centre of its top left pixel.
+
+    With `size`, the answer is in the pixels of a picture of that width and height. While nothing
+    is above `threshold` the last answer holds; the first is the middle.
+    """
+
+    input = sf.In(shape=("rows", "columns"), dtype=...)
+    size = sf.In(shape=2, unit="px", about="the input's own, if left at 0")
+    output = sf.Out(shape=2, unit="px")
+    strength = sf.Out(about="the brightest value")
+    place = sf.State(0.5, shape=2, about="as shares of the width and height")
+    threshold = sf.Param(0.0)
+
+    def step(self, dt: float) -> None:
+        rows, columns = self.input.shape
+        row, column = divmod(largest(self.input.reshape(-1)), columns)
+        self.strength = self.input[row, column]
+        if self.strength > self.threshold:
+            self.place[0], self.place[1] = (column + 0.5) / columns, (row + 0.5) / rows
+        for k, own in enumerate((columns, rows)):
+            self.output[k] = self.place[k] * (self.size[k] if self.size[k] else own) - 0.5

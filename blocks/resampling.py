@@ -6,17 +6,57 @@ import numpy as np
 
 import schemaflow as sf
 
-from .functions import fill, largest, total
+from .functions import fill, total
+
+
+class Resize(sf.Block):
+    """A grey picture in `rows` and `columns`. Each pixel is the mean of the area it covers."""
+
+    input = sf.In(shape=("input_rows", "input_columns"), dtype="float32", kind="image")
+    output = sf.Out(shape=("rows", "columns"), dtype="float32", kind="image")
+    line = sf.State(shape="input_columns", dtype="float32", about="scratch")
+    row_starts = sf.Derived()
+    row_shares = sf.Derived()
+    column_starts = sf.Derived()
+    column_shares = sf.Derived()
+
+    def setup(self) -> None:
+        self.row_starts, self.row_shares = _overlaps(len(self.input), len(self.output))
+        self.column_starts, self.column_shares = _overlaps(self.line.size, self.output.shape[1])
+
+    def step(self, dt: float) -> None:
+        for row in range(len(self.output)):
+            for i in range(self.line.size):
+                self.line[i] = 0
+            for k in range(self.row_shares.shape[1]):
+                source, share = self.input[self.row_starts[row] + k], self.row_shares[row, k]
+                for i in range(self.line.size):
+                    self.line[i] += share * source[i]
+            for column in range(self.output.shape[1]):
+                mean, start = np.float32(0), self.column_starts[column]
+                for k in range(self.column_shares.shape[1]):
+                    mean += self.column_shares[column, k] * self.line[start + k]
+                self.output[row, column] = mean
+
+
+def _overlaps(old: int, new: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each new pixel, the first of a run of old ones, and the share that each of those has."""
+    edges = np.arange(new + 1) * old / new
+    run = int((np.ceil(edges[1:]) - np.floor(edges[:-1])).max())
+    starts = np.minimum(edges[:-1].astype(int), old - run)
+    pixels = starts[:, None] + np.arange(run)
+    shared = np.minimum(pixels + 1, edges[1:, None]) - np.maximum(pixels, edges[:-1, None])
+    return starts, (np.maximum(shared, 0) * new / old).astype(np.float32)
 
 
 class Tiles(sf.Block):
     """Changes a picture's size by whole tiles: sums each tile, or repeats each cell over one."""
 
-    input = sf.In(shape=("rows", "columns"), dtype=...)
-    output = sf.Out(shape=("new_rows", "new_columns"), dtype=...)
+    input = sf.In(shape=("input_rows", "input_columns"), dtype=...)
+    output = sf.Out(shape=("rows", "columns"), dtype=...)
 
     def check(self) -> None:
-        old, new = ([self.sizes[age + n] for n in ("rows", "columns")] for age in ("", "new_"))
+        old, new = ([self.sizes[age + n] for n in ("rows", "columns")] for age in ("input_", ""))
         if np.mod(old, new).any() and np.mod(new, old).any():
             raise sf.InputError(f"{old} and {new} do not tile; one must divide the other")
 
@@ -39,7 +79,7 @@ class Tiles(sf.Block):
 class PolarMap(sf.Block):
     """Sums a picture into rings and sectors about a moving centre.
 
-    The sectors run anticlockwise from the right. The rings are equally wide out to `reach`, and
+    The sectors run anticlockwise from the right. The rings are equally wide out to `radius`, and
     the last takes all beyond. The centre is measured from the picture's middle, with y upwards.
     """
 
@@ -47,7 +87,7 @@ class PolarMap(sf.Block):
     centre = sf.In(shape=2, unit="rad")
     output = sf.Out(shape=("rings", "sectors"), dtype=...)
     pitch = sf.Param(math.radians(1), unit="rad", above=0, about="from one pixel to the next")
-    reach = sf.Param(math.radians(30), unit="rad", above=0)
+    radius = sf.Param(math.radians(30), unit="rad", above=0)
 
     def step(self, dt: float) -> None:
         (rows, columns), (rings, sectors) = self.input.shape, self.output.shape
@@ -57,30 +97,6 @@ class PolarMap(sf.Block):
                 if self.input[row, column]:
                     x = (column - (columns - 1) / 2) * self.pitch - self.centre[0]
                     y = ((rows - 1) / 2 - row) * self.pitch - self.centre[1]
-                    ring = int(min(rings - 1, math.hypot(x, y) / self.reach * rings))
+                    ring = int(min(rings - 1, math.hypot(x, y) / self.radius * rings))
                     sector = math.floor(math.atan2(y, x) / math.tau * sectors + 0.5) % sectors
                     self.output[ring, sector] += self.input[row, column]
-
-
-class Peak(sf.Block):
-    """Where a picture is brightest: (x, y) from the centre of its top left pixel.
-
-    With `size`, the answer is in the pixels of a picture of that width and height. While nothing
-    is above `threshold` the last answer holds; the first is the middle.
-    """
-
-    input = sf.In(shape=("rows", "columns"), dtype=...)
-    size = sf.In(shape=2, unit="px", about="the input's own, if left at 0")
-    output = sf.Out(shape=2, unit="px")
-    strength = sf.Out(about="the brightest value")
-    place = sf.State(0.5, shape=2, about="as shares of the width and height")
-    threshold = sf.Param(0.0)
-
-    def step(self, dt: float) -> None:
-        rows, columns = self.input.shape
-        row, column = divmod(largest(self.input.reshape(-1)), columns)
-        self.strength = self.input[row, column]
-        if self.strength > self.threshold:
-            self.place[0], self.place[1] = (column + 0.5) / columns, (row + 0.5) / rows
-        for k, own in enumerate((columns, rows)):
-            self.output[k] = self.place[k] * (self.size[k] if self.size[k] else own) - 0.5

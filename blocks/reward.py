@@ -54,7 +54,7 @@ class DopamineSTDP(sf.Block):
             self.pre_trace[j] = keep * self.pre_trace[j] + self.input[j]
 
 
-class Shuffle(sf.Block):
+class TimeShuffle(sf.Block):
     """Gives back the values of its input in a random order: a control for learning from reward.
 
     Each value waits in a pool, for `window` on average. The pool starts with zeros. With no

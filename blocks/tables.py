@@ -14,6 +14,8 @@ import numpy as np
 from schemaflow.errors import InputError, brief, suggest
 from schemaflow.text import read_text
 
+from .mat_files import read_variables
+
 MOST_TEXT_BYTES = 200_000_000
 
 _STAND_INS = ("na", "n/a", "#n/a", "nan", "-", "true", "false", "yes", "no")
@@ -83,19 +85,13 @@ def _read(path: Path, variable: str | None, columns: tuple[str, ...], *version: 
 
 
 def _read_mat(path: Path, variable: str | None) -> Any:
-    from scipy.io import loadmat
-
-    try:
-        arrays = {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
-    except NotImplementedError:
-        raise InputError(f"{path} is a MAT file of version 7.3; save it with -v7") from None
+    arrays = read_variables(path)
     name = next(iter(arrays)) if variable is None and len(arrays) == 1 else variable
     if name not in arrays:
         raise InputError(f"say which `variable` of {path} to read; {suggest(name or '', arrays)}")
     # MATLAB has no flat arrays: a row or a column stands for one.
-    return (
-        arrays[name].ravel() if arrays[name].ndim == 2 and 1 in arrays[name].shape else arrays[name]
-    )
+    array = arrays[name]
+    return array.ravel() if array.ndim == 2 and 1 in array.shape else array
 
 
 def _read_text(path: Path, columns: tuple[str, ...], gaps: bool = False) -> Sheet:

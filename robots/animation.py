@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.blocks.pictures import read_picture
 
-_FIELD = (math.radians(64), math.radians(48))
+_FOV = (math.radians(64), math.radians(48))
 _TEXTURE_ROWS, _TEXTURE_COLUMNS = 192, 1024
 _STRIPS = 8
 
 
 class MovingTargets(sf.Block):
-    """Points that fly at a steady speed, and bounce off the edges of the field.
+    """Points that fly at a steady speed, and bounce off the edges of the `fov`.
 
     In each step a heading changes by wander sqrt(dt) N(0, 1). A target that is `caught` starts
     again at a random place, at least `clearance` from where it was if there is room.
@@ -28,11 +29,11 @@ class MovingTargets(sf.Block):
     wander = sf.Param(0.0, shape="count", at_least=0, below=math.inf, about="in rad per root s")
     start = sf.Param(None, shape=("count", 2), unit="rad", about="random, if left out")
     heading = sf.Param(None, shape="count", unit="rad", about="random, if left out")
-    field = sf.Param(_FIELD, shape=2, unit="rad", above=0, below=math.inf, about="width, height")
+    fov = sf.Param(_FOV, shape=2, unit="rad", above=0, below=math.inf, about="width, height")
     clearance = sf.Param(math.radians(20), unit="rad", at_least=0)
 
     def setup(self) -> None:
-        places = self.rng.uniform(-0.5, 0.5, self.output.shape) * self.field
+        places = self.rng.uniform(-0.5, 0.5, self.output.shape) * self.fov
         courses = self.rng.uniform(0, math.tau, self.course.size)
         self.output = places if self.start is None else self.start
         self.course = courses if self.heading is None else self.heading
@@ -43,7 +44,7 @@ class MovingTargets(sf.Block):
                 self.start_again(i)
             course = self.course[i] + self.wander[i] * math.sqrt(dt) * self.rng.standard_normal()
             for k, part in enumerate((math.cos(course), math.sin(course))):
-                place, edge = self.output[i, k] + dt * self.speed[i] * part, self.field[k] / 2
+                place, edge = self.output[i, k] + dt * self.speed[i] * part, self.fov[k] / 2
                 if abs(place) > edge and place * part > 0:
                     place = math.copysign(edge, place) * 2 - place
                     course = -course if k else math.pi - course
@@ -55,12 +56,12 @@ class MovingTargets(sf.Block):
         self.course[i] = math.tau * self.rng.random()
         for _ in range(100):
             for k in range(2):
-                self.output[i, k] = (self.rng.random() - 0.5) * self.field[k]
+                self.output[i, k] = (self.rng.random() - 0.5) * self.fov[k]
             if math.hypot(self.output[i, 0] - x, self.output[i, 1] - y) >= self.clearance:
                 break
 
     def scene(self) -> sf.Scene:
-        x, y = (float(side) / 2 for side in self.field)
+        x, y = (float(side) / 2 for side in self.fov)
         return sf.Scene((sf.Mark("disc", "output", x / 16),), "rad", (-x, x, -y, y))
 
 
@@ -92,13 +93,7 @@ class Backdrop(_Canvas):
     def picture(self) -> np.ndarray:
         if self.file is None:
             return np.repeat(_clutter(self.pattern, self.clutter)[..., None], 3, axis=2)
-        import cv2
-
-        data = np.fromfile(self.file, np.uint8)
-        picture = cv2.imdecode(data, cv2.IMREAD_COLOR) if data.size else None
-        if picture is None:
-            raise sf.ParamError("file", f"{self.file} is not a picture; use PNG, JPEG or TIFF")
-        return picture[..., ::-1] / np.float32(255)
+        return read_picture(self.file)[..., ::-1]
 
     def setup(self) -> None:
         import cv2
@@ -185,36 +180,3 @@ def _cover(is_disc: bool, left: float, top: float, wide: float, tall: float) -> 
         reach = wide * math.sqrt(max(1 - y * y, 0.0)) if is_disc else wide
         share += height * max(min(left + 1, reach) - max(left, -reach), 0.0)
     return share
-
-
-class Pursuit(sf.Block):
-    """Scores a focal point that chases targets: one within `radius` of it is caught.
-
-    `progress` is the part of the focal point's own velocity that is towards the nearest target.
-    """
-
-    targets = sf.In(shape=("count", 2), unit="rad")
-    focus = sf.In(shape=2, unit="rad")
-    caught = sf.Out(shape="count", about="1 for each target within reach")
-    catches = sf.Out(dtype="int64", about="how often a target has come within reach")
-    distance = sf.Out(unit="rad", about="to the nearest target")
-    progress = sf.Out(unit="rad/s")
-    before = sf.State(shape=2, unit="rad", about="the focal point in the last step")
-    radius = sf.Param(math.radians(2), unit="rad", at_least=0, below=math.inf)
-
-    def step(self, dt: float) -> None:
-        moved_x, moved_y = self.focus[0] - self.before[0], self.focus[1] - self.before[1]
-        for i in range(len(self.targets)):
-            x, y = self.targets[i, 0] - self.focus[0], self.targets[i, 1] - self.focus[1]
-            distance = math.hypot(x, y)
-            self.catches += distance < self.radius and not self.caught[i]
-            self.caught[i] = distance < self.radius
-            if i == 0 or distance < self.distance:
-                self.distance = distance
-                towards = (moved_x * x + moved_y * y) / distance if distance else 0.0
-                self.progress = towards / dt if self.time else 0.0
-        self.before[0], self.before[1] = self.focus[0], self.focus[1]
-
-    def scene(self) -> sf.Scene:
-        diameter = max(2 * self.radius, math.radians(1))
-        return sf.Scene((sf.Mark("disc", "before", diameter, "#e03131"),), "rad")

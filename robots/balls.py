@@ -10,9 +10,12 @@ import numpy as np
 
 import schemaflow as sf
 
+from .geometry import turned
+
 X, Y, Z, RADIUS, RED, GREEN, BLUE, LABEL = range(8)
 COLUMNS = 8
 MOST_BALLS = 1000
+FARTHEST = (math.inf, 0)
 # Rays are tested so many at a time, since most miss.
 _BUNDLE = 128
 
@@ -117,19 +120,29 @@ def cast(
     """
     sharpness = 1 / max(blur, 1e-9)
     _paint_horizon(colours.reshape(-1), directions.reshape(-1), sky, ground, sharpness)
-    # Of two balls, the one with the longer tangent from the eye is behind, so it is painted first.
-    painted = (math.inf, 0)
-    while True:
-        farthest = (0.0, -1)
-        for n in range(len(balls)):
-            x, y, z = balls[n, X] - pose[0], balls[n, Y] - pose[1], balls[n, Z] - height
-            tangent = x * x + y * y + z * z - balls[n, RADIUS] ** 2
-            if balls[n, RADIUS] > 0 and tangent > 0 and farthest < (tangent, n) < painted:
-                farthest = (tangent, n)
-        if farthest[1] < 0:
-            return
-        _paint(colours, directions, pose, height, balls[farthest[1]], sharpness)
-        painted = farthest
+    painted = next_nearer(balls, pose, height, FARTHEST, False)
+    while painted[1] >= 0:
+        _paint(colours, directions, pose, height, balls[painted[1]], sharpness)
+        painted = next_nearer(balls, pose, height, painted, False)
+
+
+def next_nearer(
+    balls: np.ndarray, pose: np.ndarray, height: float, last: tuple[float, int], flatten: bool
+) -> tuple[float, int]:
+    """The depth and row of the ball to paint after the `last`. At the end the row is -1.
+
+    Of two balls, the one with the longer tangent from the eye is behind. With `flatten`, one that
+    is centred at or below the ground lies flat on it, and so behind all others.
+    """
+    found = (0.0, -1)
+    for n in range(len(balls)):
+        x, y, z = balls[n, X] - pose[0], balls[n, Y] - pose[1], balls[n, Z] - height
+        tangent = x * x + y * y + z * z - balls[n, RADIUS] ** 2
+        depth = 1e300 if flatten and balls[n, Z] <= 0 else tangent
+        shows = depth > 0 and balls[n, RADIUS] > max(-balls[n, Z], 0.0)
+        if shows and found < (depth, n) < last:
+            found = (depth, n)
+    return found
 
 
 def _paint_horizon(
@@ -164,8 +177,8 @@ def _paint(
     sharpness: float,
 ) -> None:
     x, y, z = ball[X] - pose[0], ball[Y] - pose[1], ball[Z] - height
-    distance, cos, sin = math.sqrt(x * x + y * y + z * z), math.cos(pose[2]), math.sin(pose[2])
-    ahead, left, up = (x * cos + y * sin) / distance, (y * cos - x * sin) / distance, z / distance
+    distance, (ahead, left) = math.sqrt(x * x + y * y + z * z), turned(x, y, -pose[2])
+    ahead, left, up = ahead / distance, left / distance, z / distance
     outline = math.asin(min(ball[RADIUS] / distance, 1.0))
     # Chords between unit vectors keep their precision at small angles, which cosines do not.
     reach = 2 - 2 * math.cos(min(outline + 0.5 / sharpness, math.pi))

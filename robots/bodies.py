@@ -1,11 +1,33 @@
-"""A body that moves on the plane."""
+"""A body that moves on the plane, and obstacles that stand in its way."""
 
 import math
 
 import schemaflow as sf
 
+from .geometry import turned, wrap
 
-class PlanarBody(sf.Block):
+
+class Body(sf.Block):
+    """What all bodies on the plane share: where they start, and how they are drawn."""
+
+    x = sf.Param(0.0, unit="m", below=math.inf, above=-math.inf, about="of the first pose")
+    y = sf.Param(0.0, unit="m", below=math.inf, above=-math.inf)
+    heading = sf.Param(0.0, unit="rad", below=math.inf, above=-math.inf)
+    scatter = sf.Param(
+        0.0, unit="rad", at_least=0, below=math.inf, about="of the first heading, at most"
+    )
+
+    def first_heading(self) -> float:
+        return self.heading + self.rng.uniform(-self.scatter, self.scatter)
+
+    def drawn_as(self, line: str, diameter: float) -> sf.Scene:
+        """The trail of the pose, a line of points, and a disc at the pose."""
+        trail = sf.Mark("trail", "pose", colour="#74a9cf")
+        disc = sf.Mark("disc", "pose", diameter, "#343a40")
+        return sf.Scene((trail, sf.Mark("line", line, colour="#343a40"), disc))
+
+
+class PlanarBody(Body):
     """Turns, and moves in any direction: tau dv/dt = drive - v, and d position/dt = v + drift.
 
     The drive is `forward` along the heading plus `sideways` to its left. `tau` is mass over drag;
@@ -22,16 +44,11 @@ class PlanarBody(sf.Block):
     velocity = sf.Out(shape=2, unit="m/s", about="over the ground, along x and y")
     motion = sf.State(shape=5, about="x, y, heading, and v along x and y")
     nose = sf.State(shape=(2, 2), unit="m", about="a line that shows the heading")
-    x = sf.Param(0.0, unit="m", about="where it starts")
-    y = sf.Param(0.0, unit="m")
-    heading = sf.Param(0.0, unit="rad")
-    scatter = sf.Param(0.0, unit="rad", at_least=0, about="of the first heading, at most")
     tau = sf.Param(0.0, unit="s", at_least=0, below=math.inf)
     diameter = sf.Param(0.1, unit="m", above=0, below=math.inf, about="as drawn")
 
     def setup(self) -> None:
-        heading = self.heading + self.rng.uniform(-self.scatter, self.scatter)
-        self.motion[:3] = self.x, self.y, heading
+        self.motion[:3] = self.x, self.y, self.first_heading()
         self.report()
 
     def step(self, dt: float) -> None:
@@ -45,9 +62,7 @@ class PlanarBody(sf.Block):
 
     def move(self, dt: float) -> None:
         self.motion[2] += dt * self.turn
-        cos, sin = math.cos(self.motion[2]), math.sin(self.motion[2])
-        ahead, left = self.forward, self.sideways
-        for k, drive in enumerate((ahead * cos - left * sin, ahead * sin + left * cos)):
+        for k, drive in enumerate(turned(self.forward, self.sideways, self.motion[2])):
             self.motion[3 + k] += dt / (self.tau + dt) * (drive - self.motion[3 + k])
             self.velocity[k] = self.motion[3 + k] + self.drift[k]
             self.motion[k] += dt * self.velocity[k]
@@ -59,11 +74,36 @@ class PlanarBody(sf.Block):
             self.nose[1, k] = self.motion[k] + self.diameter * ahead
 
     def scene(self) -> sf.Scene:
-        trail = sf.Mark("trail", "pose", colour="#74a9cf")
-        body = sf.Mark("disc", "pose", self.diameter, "#343a40")
-        return sf.Scene((trail, sf.Mark("line", "nose", colour="#343a40"), body))
+        return self.drawn_as("nose", self.diameter)
 
 
-def wrap(angle: float) -> float:
-    """The same direction, from -pi up to pi."""
-    return angle if -math.pi <= angle < math.pi else (angle + math.pi) % math.tau - math.pi
+class Obstacles(sf.Block):
+    """Makes discs solid, and counts collisions. Wire `push` to a body's drift, with ~>.
+
+    A body that overlaps a disc is pushed out in one step, so it slides along the edge. A collision
+    lasts until the body is its own radius clear of every disc.
+    """
+
+    pose = sf.In(shape=3, kind="pose")
+    discs = sf.In(shape=("count", 3), unit="m", about="x, y, radius; a radius of 0 is no disc")
+    push = sf.Out(shape=2, unit="m/s")
+    contact = sf.Out()
+    collisions = sf.State(dtype="int64")
+    colliding = sf.State(dtype=bool)
+    radius = sf.Param(0.01, unit="m", at_least=0, below=math.inf, about="of the body")
+
+    def step(self, dt: float) -> None:
+        self.push[0] = self.push[1] = 0.0
+        deepest = -math.inf
+        for n in range(len(self.discs)):
+            if self.discs[n, 2] > 0:
+                x, y = self.pose[0] - self.discs[n, 0], self.pose[1] - self.discs[n, 1]
+                apart = math.sqrt(x * x + y * y)
+                depth = self.discs[n, 2] + self.radius - apart
+                deepest = max(deepest, depth)
+                if depth > 0:
+                    self.push[0] += depth / dt * (x / apart if apart else 1.0)
+                    self.push[1] += depth / dt * (y / apart if apart else 0.0)
+        self.contact = deepest > 0
+        self.collisions += deepest > 0 and not self.colliding
+        self.colliding = deepest > (-self.radius if self.colliding else 0.0)

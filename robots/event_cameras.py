@@ -31,7 +31,7 @@ class EventCamera(sf.Block):
     mismatch = sf.Param(0.03, at_least=0, about="the threshold's standard deviation over pixels")
     noise = sf.Param(0.1, unit="Hz", at_least=0, below=math.inf, about="stray events of a pixel")
     dark = sf.Param(0.01, above=0, about="the brightness below which a pixel goes blind")
-    most = sf.Param(None, type=int, at_least=1, about="events in a step; 32 a pixel, if left out")
+    capacity = sf.Param(None, type=int, at_least=1, about="events in a step; else 32 a pixel")
     thresholds = sf.Derived()
 
     def infer(self) -> dict[str, int]:
@@ -41,7 +41,7 @@ class EventCamera(sf.Block):
             raise sf.InputError(
                 "its input must be a picture: [rows, columns] or [rows, columns, 3]"
             )
-        capacity = self.most or 32 * shape[0] * shape[1]
+        capacity = self.capacity or 32 * shape[0] * shape[1]
         return {"rows": shape[0], "columns": shape[1], "capacity": capacity}
 
     def setup(self) -> None:

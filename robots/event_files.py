@@ -34,7 +34,7 @@ class EventFile(sf.Block, compiled=False):
     flip = sf.Param(False, about="turns the picture over, for a file whose y runs upwards")
     order = sf.Param(None, choices=("txyp", "xypt", "xytp", "tyxp"), about="of a text's columns")
     tick = sf.Param(None, unit="s", at_least=1e-12, at_most=1, about="a text's unit of time")
-    most = sf.Param(None, type=int, at_least=1, about="events in a step; 1e8 dt, if left out")
+    capacity = sf.Param(None, type=int, at_least=1, about="events in a step; 1e8 dt, if left out")
     sensor = sf.Derived(about="its rows and columns")
     origin = sf.Derived(about="the first event's time as stored, in microseconds")
 
@@ -45,7 +45,7 @@ class EventFile(sf.Block, compiled=False):
                 stamp = self.file.stat()
                 found = _size(self.file, self.order, self.tick, (stamp.st_mtime_ns, stamp.st_size))
                 rows, columns = rows or found[0], columns or found[1]
-        room = self.most or min(max(round(_PEAK_RATE * self.dt), _LEAST_ROOM), _MOST_ROOM)
+        room = self.capacity or min(max(round(_PEAK_RATE * self.dt), _LEAST_ROOM), _MOST_ROOM)
         return {"capacity": room, "rows": rows, "columns": columns}
 
     @contextmanager
@@ -94,7 +94,7 @@ class EventFile(sf.Block, compiled=False):
                 start, filled = filled, filled + stop - self.next
                 if filled >= len(port):
                     raise sf.RunError(
-                        f"over {len(port) - 1:,} events in one step; raise `most`, or shorten dt"
+                        f"over {len(port) - 1:,} events in one step; raise `capacity` or lower dt"
                     )
                 port[1 + start : 1 + filled] = self.table[self.next : stop]
             self.next = stop

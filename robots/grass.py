@@ -1,4 +1,4 @@
-"""A world of grass blades on flat ground, and obstacles that stand in a body's way.
+"""A world of grass blades on flat ground.
 
 A table of blades has a column for each triangle. Its rows are the x of the three corners, their y,
 their z, and the brightness.
@@ -12,7 +12,7 @@ import numpy as np
 import schemaflow as sf
 from schemaflow.fields import FiniteOut
 
-from .mat_files import SOURCE, read_mat
+from .seville import SOURCE, read_tables
 
 ROWS = 10
 MOST_BLADES = 1_000_000
@@ -46,7 +46,7 @@ class Grass(sf.Block):
         return {"triangles": count, "clumps": 1 if self.file else self.tussocks}
 
     def read(self) -> np.ndarray:
-        found = read_mat(self.file, _WORLD)
+        found = read_tables(self.file, _WORLD)
         for name in ("X", "Y", "Z", "colp"):
             if name not in found or found[name].shape != found["X"].shape:
                 raise sf.ParamError("file", f"{self.file} has no fitting {name}; expected {_WORLD}")
@@ -96,35 +96,3 @@ class Grass(sf.Block):
         strokes = np.full((self.output.shape[1], 3, 2), _HIDDEN)
         strokes[:, :2] = self.output[[0, 3, 2, 5]].T.reshape(-1, 2, 2)
         return sf.Scene((sf.Mark("line", strokes.reshape(-1, 2), colour="#8fbf7f"),))
-
-
-class Obstacles(sf.Block):
-    """Makes discs solid, and counts collisions. Wire `push` to a body's drift, with ~>.
-
-    A body that overlaps a disc is pushed out in one step, so it slides along the edge. A collision
-    lasts until the body is its own radius clear of every disc.
-    """
-
-    pose = sf.In(shape=3, kind="pose")
-    discs = sf.In(shape=("count", 3), unit="m", about="x, y, radius; a radius of 0 is no disc")
-    push = sf.Out(shape=2, unit="m/s")
-    contact = sf.Out()
-    collisions = sf.State(dtype="int64")
-    colliding = sf.State(dtype=bool)
-    radius = sf.Param(0.01, unit="m", at_least=0, below=math.inf, about="of the body")
-
-    def step(self, dt: float) -> None:
-        self.push[0] = self.push[1] = 0.0
-        deepest = -math.inf
-        for n in range(len(self.discs)):
-            if self.discs[n, 2] > 0:
-                x, y = self.pose[0] - self.discs[n, 0], self.pose[1] - self.discs[n, 1]
-                apart = math.sqrt(x * x + y * y)
-                depth = self.discs[n, 2] + self.radius - apart
-                deepest = max(deepest, depth)
-                if depth > 0:
-                    self.push[0] += depth / dt * (x / apart if apart else 1.0)
-                    self.push[1] += depth / dt * (y / apart if apart else 0.0)
-        self.contact = deepest > 0
-        self.collisions += deepest > 0 and not self.colliding
-        self.colliding = deepest > (-self.radius if self.colliding else 0.0)

@@ -6,13 +6,17 @@ import numpy as np
 
 import schemaflow as sf
 
+from .bodies import Body
+from .geometry import fan, turned
 
-class Swimmer(sf.Block):
+
+class Swimmer(Body):
     """A chain of like links in still water, whose joints take the given angles as stiff servos do.
 
     Each link meets the drag F = -c v |v|, along it and across it, and the torque
     -c_across l^3 w |w| / 32. These alone change the body's momentum and angular momentum, so all
     thrust and turning come from the body wave. The form of the drag is after Ekeberg (1993).
+    Headings count whole turns, and are not wrapped.
     """
 
     angles = sf.In(shape="joints", unit="rad", about="from the neck; positive curves to the left")
@@ -23,10 +27,6 @@ class Swimmer(sf.Block):
     motion = sf.State(shape=6, about="x, y, vx, vy, the head's angle, angular momentum")
     links = sf.State(shape=("joints + 1", 3), about="x, y, angle, from the centre as the head sees")
     rates = sf.State(shape=("joints + 1", 3), about="of `links`")
-    x = sf.Param(0.0, unit="m", about="where the nose starts")
-    y = sf.Param(0.0, unit="m")
-    heading = sf.Param(0.0, unit="rad")
-    scatter = sf.Param(0.0, unit="rad", at_least=0, about="of the first heading, at most")
     length = sf.Param(0.2, unit="m", above=0, about="of a link")
     mass = sf.Param(1.0, unit="kg", above=0, about="of a link")
     drag_across = sf.Param(8.5, unit="kg/m", at_least=0)
@@ -34,7 +34,7 @@ class Swimmer(sf.Block):
     drag_head = sf.Param(0.8, unit="kg/m", at_least=0, about="along the first link")
 
     def setup(self) -> None:
-        heading = self.heading + self.rng.uniform(-self.scatter, self.scatter)
+        heading = self.first_heading()
         half = len(self.links) * self.length / 2
         self.links[:, 0] = half - self.length * (np.arange(len(self.links)) + 0.5)
         self.motion[:2] = self.x - half * math.cos(heading), self.y - half * math.sin(heading)
@@ -73,18 +73,18 @@ class Swimmer(sf.Block):
         return (self.motion[5] / self.mass - bending) / inertia
 
     def drift(self, spin: float, dt: float) -> None:
-        ahead, left = _turned(self.motion[2], self.motion[3], -self.motion[4])
+        ahead, left = turned(self.motion[2], self.motion[3], -self.motion[4])
         push_x = push_y = torque = 0.0
         for j in range(len(self.links)):
             x, y, angle = self.links[j]
             vx, vy = ahead + self.rates[j, 0] - spin * y, left + self.rates[j, 1] + spin * x
-            along, across = _turned(vx, vy, -angle)
+            along, across = turned(vx, vy, -angle)
             along *= -abs(along) * (self.drag_along if j else self.drag_head)
-            fx, fy = _turned(along, -self.drag_across * across * abs(across), angle)
+            fx, fy = turned(along, -self.drag_across * across * abs(across), angle)
             w = spin + self.rates[j, 2]
             torque += x * fy - y * fx - self.drag_across * self.length**3 * w * abs(w) / 32
             push_x, push_y = push_x + fx, push_y + fy
-        for k, push in enumerate(_turned(push_x, push_y, self.motion[4])):
+        for k, push in enumerate(turned(push_x, push_y, self.motion[4])):
             self.motion[2 + k] += dt * push / (self.mass * len(self.links))
             self.motion[k] += dt * self.motion[2 + k]
         self.motion[4] += dt * spin
@@ -92,25 +92,18 @@ class Swimmer(sf.Block):
 
     def report(self) -> None:
         heading, mean = self.motion[4], 0.0
-        nose = _turned(self.links[0, 0] + self.length / 2, self.links[0, 1], heading)
+        nose = turned(self.links[0, 0] + self.length / 2, self.links[0, 1], heading)
         for k in range(2):
             self.centre[k], self.velocity[k] = self.motion[k], self.motion[2 + k]
             self.spine[0, k] = self.pose[k] = self.motion[k] + nose[k]
         for j in range(len(self.links)):
-            for k, extent in enumerate(_turned(self.length, 0.0, heading + self.links[j, 2])):
+            for k, extent in enumerate(turned(self.length, 0.0, heading + self.links[j, 2])):
                 self.spine[j + 1, k] = self.spine[j, k] - extent
             mean += self.links[j, 2] / len(self.links)
         self.pose[2], self.centre[2] = heading, heading + mean
 
     def scene(self) -> sf.Scene:
-        trail = sf.Mark("trail", "pose", colour="#74a9cf")
-        head = sf.Mark("disc", "pose", self.length / 2, "#343a40")
-        return sf.Scene((trail, sf.Mark("line", "spine", colour="#343a40"), head))
-
-
-def _turned(x: float, y: float, angle: float) -> tuple[float, float]:
-    cos, sin = math.cos(angle), math.sin(angle)
-    return x * cos - y * sin, x * sin + y * cos
+        return self.drawn_as("spine", self.length / 2)
 
 
 class RoundPool(sf.Block):
@@ -137,13 +130,13 @@ class PoolSonar(sf.Block):
     pose = sf.In(shape=3, kind="pose")
     pool = sf.In(unit="m", about="its radius")
     output = sf.Out(shape="beams", unit="m", about="`far` without an echo")
-    field = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="shared by the beams")
+    fov = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="shared by the beams")
     far = sf.Param(5.0, unit="m", above=0, below=math.inf)
 
     def step(self, dt: float) -> None:
         for n in range(self.output.size):
-            beam = self.pose[2] + self.field * (0.5 - (n + 0.5) / self.output.size)
-            along, aside = _turned(self.pose[0], self.pose[1], -beam)
+            beam = self.pose[2] + fan(n, self.output.size, self.fov)
+            along, aside = turned(self.pose[0], self.pose[1], -beam)
             inside = math.hypot(along, aside) < self.pool
             echo = math.sqrt(self.pool**2 - aside**2) - along if inside else self.far
             self.output[n] = min(echo, self.far)

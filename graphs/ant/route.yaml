@@ -24,12 +24,12 @@ blocks:
 
   # One panorama, in steps of 2 degrees, serves all the glances from a place.
   eye: {type: PanoramicEye, rows: 19, columns: 180, fov: 360 deg}
-  view: {type: Gaze, columns: 74, fov: 296 deg}
+  view: {type: PanoramaWindow, columns: 74, fov: 296 deg}
   PN: {graph: parts/projection.yaml, equalise: $equalise}
   brain:
     graph: "'parts/mushroom_body.yaml' if $memory == 'mushroom' else 'parts/perfect_memory.yaml'"
   chance: {type: Noise}
-  scan: {type: Scan, glances: "1 if $memory == 'blind' else 61", span: 120 deg, stride: 0.1 m}
+  scan: {type: NoveltyScan, glances: "1 if $memory == 'blind' else 61", span: 120 deg, stride: 0.1 m}
 
 wires:
   - waypoints -> trial.route
@@ -37,14 +37,14 @@ wires:
   - trial.carry -> body.carry
   - trial.place -> body.place
   - trial.carry -> scan.hold
-  - trial.teach -> brain.teach
+  - trial.teach -> brain.learn
 
   - grass -> eye.blades
   - body.pose -> eye.pose
   - eye -> view -> PN -> brain
   - brain.output[0] ~> scan.novelty: $memory != 'random'
   - chance -> scan.novelty: $memory == 'random'
-  - scan.gaze -> view.angle
+  - scan.gaze -> view.yaw
   - scan.turn -> body.turn
   - scan.forward -> body.forward
 

@@ -15,12 +15,15 @@ until: source.ended
 blocks:
   source: {graph: "'patterns.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   action: {graph: parts/action.yaml, trained: $trained, learn: $learn, weights: $weights}
+  count: {type: Integrator}
 
 wires:
   - source -> action
   - source.reward -> action.reward
+  - action.spikes -> count: 1000
 
 outputs: {output: action.output, focus: source.focus, reward: source.reward, ended: source.ended}
+results: {spikes: count.output}
 record: [action.output, action.spikes, focus, reward]
 views:
   - source.output: {title: Pattern neurons}

@@ -40,7 +40,7 @@ blocks:
   film_targets: {type: Sprites, every: 20 ms, pitch: 1 deg / $zoom, width: $size, colour: $colour}
   film: {type: Sprites, every: 20 ms, pitch: 1 deg / $zoom, count: 1, width: 1.5 deg, colour: [1, 0, 0]}
 
-  score: {type: Pursuit, radius: $reach}
+  score: {type: PursuitScore, reach: $reach}
 
 wires:
   - backdrop -> animation

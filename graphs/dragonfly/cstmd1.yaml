@@ -14,11 +14,14 @@ until: source.ended
 blocks:
   source: {graph: "'estmd.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   cstmd1: {graph: parts/cstmd1.yaml, inhibition: $inhibition, gain: $gain}
+  count: {type: Integrator}
 
 wires:
   - source -> cstmd1
+  - cstmd1.spikes -> count: 1000
 
 outputs: {output: cstmd1.output, focus: source.focus, reward: source.reward, ended: source.ended}
+results: {spikes: count.output}
 record: [cstmd1.output, cstmd1.spikes, focus, reward]
 views:
   - source.output: {as: image, title: ESTMD}

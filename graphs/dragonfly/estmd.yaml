@@ -16,11 +16,13 @@ until: source.ended
 blocks:
   source: {graph: "'parts/filmed.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   estmd: {graph: parts/estmd.yaml, gain: $gain, threshold: $threshold, surround: $surround, polarity: $polarity}
+  best: {type: Brightest, every: 10 ms}
 
 wires:
-  - source -> estmd
+  - source -> estmd -> best
 
 outputs: {output: estmd.output, focus: source.focus, reward: source.reward, ended: source.ended}
+results: {target: best.output}
 record: [estmd.output, focus, reward]
 views:
   - source.output: {title: What the eye gets}

@@ -37,7 +37,7 @@ blocks:
   action: {graph: parts/action.yaml, weights: $action_weights, trained: $trained, learn: $learn}
   azimuth: {type: Integrator, low: -32 * pi / 180, high: 32 * pi / 180}
   elevation: {type: Integrator, low: -24 * pi / 180, high: 24 * pi / 180}
-  control: {type: Shuffle, window: $shuffle}
+  control: {type: TimeShuffle, window: $shuffle}
 
 wires:
   - animation -> estmd -> cstmd1 -> patterns -> action

@@ -15,12 +15,15 @@ until: source.ended
 blocks:
   source: {graph: "'cstmd1.yaml' if $replay == '' else 'dragonfly/parts/stored'", replay: $replay, port: $port}
   patterns: {graph: parts/patterns.yaml, trained: $trained, learn: $learn, weights: $weights}
+  count: {type: Integrator}
 
 wires:
   - source -> patterns
   - source.focus -> patterns.focus
+  - patterns -> count: 1000
 
 outputs: {output: patterns.output, focus: source.focus, reward: source.reward, ended: source.ended}
+results: {spikes: count.output}
 record: [patterns.output, focus, reward]
 views:
   - source.output: {as: image, title: Attended}

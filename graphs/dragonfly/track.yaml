@@ -22,7 +22,7 @@ blocks:
   halo: {type: Convolve, sigma: 3, radius: 6, normalise: peak, every: 10 ms}
   priming: {type: Leaky, tau: 60 ms, activation: saturation, every: 10 ms}
   gain: {type: Sum, gain: $facilitation, bias: 1, every: 10 ms}
-  best: {type: Peak, threshold: 1e-9, every: 2 ms}
+  best: {type: Brightest, threshold: 1e-9, every: 2 ms}
 
 wires:
   - film -> estmd

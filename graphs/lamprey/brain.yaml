@@ -20,8 +20,8 @@ blocks:
   auxiliaries: {type: Reshape, to: [2, 10]}
   response_sums: {type: Reduce, axis: 1}
   auxiliary_sums: {type: Reduce, axis: 1}
-  locomotor: {type: Rectified, tau: $tau}
-  reticulospinal: {type: Rectified, tau: $tau}
+  locomotor: {type: RectifiedRate, tau: $tau}
+  reticulospinal: {type: RectifiedRate, tau: $tau}
   speed: {type: Reduce}
   heading: {type: Sum}
 

@@ -30,7 +30,7 @@ blocks:
     graph: "'parts/frames.yaml' if $camera == 'frames' else 'parts/events.yaml'"
     prey_gain: $prey_gain
     predator_gain: $predator_gain
-  sonar: {type: PoolSonar, beams: 20, field: 240 deg, far: $wall_range, every: 20 ms}
+  sonar: {type: PoolSonar, beams: 20, fov: 240 deg, far: $wall_range, every: 20 ms}
   wall: {type: Sum, gain: -$wall_gain, bias: $wall_gain * $wall_range / 1 m}
   brain: {graph: brain.yaml, inhibition: $inhibition}
   # The heading grows with the stimulus, and so does the speed, which divides that out.

@@ -9,14 +9,14 @@ import schemaflow as sf
 
 def test_the_focus_and_time_to_contact_of_an_exact_field(block):
     y, x = np.mgrid[-20:21, -30:31]
-    sim = block("Expansion", input=np.dstack([x - 12, y + 7]) / 2.5)
+    sim = block("FocusOfExpansion", input=np.dstack([x - 12, y + 7]) / 2.5)
     assert sim["it.focus"] == pytest.approx([12, -7])
     assert sim["it.contact"] == pytest.approx(2.5)
 
 
 @pytest.mark.parametrize("flow", [(0, 0), (1, 2)])
 def test_parallel_flow_has_no_focus(block, flow):
-    sim = block("Expansion", input=np.tile(flow, (5, 7, 1)))
+    sim = block("FocusOfExpansion", input=np.tile(flow, (5, 7, 1)))
     assert (*sim["it.focus"], sim["it.contact"]) == (0, 0, 100)
 
 

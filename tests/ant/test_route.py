@@ -47,7 +47,7 @@ def test_the_nearer_blade_is_seen_where_it_stands(block, bearing):
 def test_a_glance_shows_what_a_turn_would(block):
     blades = block("Grass")["it.output"]
     panorama = block("PanoramicEye", blades=blades, rows=19, columns=180, fov="360 deg")
-    glance = block("Gaze", input=panorama["it.output"], columns=74, angle="41 deg")
+    glance = block("PanoramaWindow", input=panorama["it.output"], columns=74, yaw="41 deg")
     turned = block(
         "PanoramicEye", blades=blades, rows=19, columns=74, pose=[0, 0, math.radians(41)]
     )
@@ -65,8 +65,8 @@ def test_pictures_agree_with_opencv(block, shape):
 
 
 def test_only_the_taught_neuron_finds_a_pattern_familiar(block):
-    sim = block("MBON", input=[1, 1, 0, 0], teach=[0, 1])
-    sim["it.teach"], sim["it.input"] = 0, [0, 1, 1, 0]
+    sim = block("MBON", input=[1, 1, 0, 0], learn=[0, 1])
+    sim["it.learn"], sim["it.input"] = 0, [0, 1, 1, 0]
     sim.reset(keep_learned=True)
     sim.step()
     assert sim["it.output"].tolist() == [1, 0.5]
@@ -74,7 +74,7 @@ def test_only_the_taught_neuron_finds_a_pattern_familiar(block):
 
 def test_a_full_perfect_memory_says_so(block):
     with pytest.raises(sf.RunError, match="raise its `capacity`"):
-        block("PerfectMemory", input=[1, 2], capacity=1, teach=1).step()
+        block("PerfectMemory", input=[1, 2], capacity=1, learn=1).step()
 
 
 def test_real_routes(trials, seville):

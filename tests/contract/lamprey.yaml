@@ -12,7 +12,7 @@ EventCamera: [{shape: [4, 5, 3], noise: 50}]
 BlinkDetector:
   - {rows: 4, columns: 5, capacity: 8, inputs: {input: [[1, 2, 1, 0], [1, 2, 0, 0.005]]}}
 EventFile: []
-Rectified: [{shape: 3}]
+RectifiedRate: [{shape: 3}]
 STN: [{behaviours: 3}]
 GPe: [{behaviours: 3}]
 GPi: [{behaviours: 3}]

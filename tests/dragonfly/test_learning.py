@@ -87,7 +87,7 @@ def test_dopamine_turns_a_pairing_into_a_change(dopamine, post, pairing):
 
 
 def test_a_shuffle_keeps_the_values_and_loses_their_order():
-    blocks = {"noise": {"type": "Noise", "tau": 0.01}, "it": {"type": "Shuffle", "window": 0.5}}
+    blocks = {"noise": {"type": "Noise", "tau": 0.01}, "it": {"type": "TimeShuffle", "window": 0.5}}
     sim = sf.load({"blocks": blocks, "wires": ["noise -> it"]})
     given, got = sim.record("noise.output"), sim.record("it.output")
     sim.run(10)

@@ -53,19 +53,19 @@ def test_a_picture_slides_to_the_right_and_wraps(tmp_path):
 
 def test_tiles_sum_and_repeat():
     picture = np.arange(24.0).reshape(4, 6)
-    summed = block(type="Tiles", input=picture, new_rows=2, new_columns=2)
+    summed = block(type="Tiles", input=picture, rows=2, columns=2)
     np.testing.assert_array_equal(summed, picture.reshape(2, 2, 2, 3).sum(axis=(1, 3)))
-    repeated = block(type="Tiles", input=picture, new_rows=8, new_columns=18)
+    repeated = block(type="Tiles", input=picture, rows=8, columns=18)
     np.testing.assert_array_equal(repeated, np.kron(picture, np.ones((2, 3))))
     with pytest.raises(sf.InputError, match="do not tile"):
-        block(type="Tiles", input=picture, new_rows=3, new_columns=2)
+        block(type="Tiles", input=picture, rows=3, columns=2)
 
 
 def test_a_polar_map_is_about_its_centre():
     picture = np.zeros((9, 9))
     picture[0, 5], picture[4, 4] = 2, 3
     polar = block(
-        type="PolarMap", input=picture, centre=[1, 0], pitch=1, reach=4, rings=2, sectors=4
+        type="PolarMap", input=picture, centre=[1, 0], pitch=1, radius=4, rings=2, sectors=4
     )
     assert polar.tolist() == [[0, 0, 3, 0], [0, 2, 0, 0]]
 

@@ -90,7 +90,7 @@ def test_memory_does_not_grow_with_the_file(saved):
     path = saved(dat(*synthetic(3_000_000), header=b"% Version 2\n\0\x08"))
     load(saved(dat(*synthetic()), "warm")).step()
     tracemalloc.start()
-    sim = load(path, dt=0.5, most=20_000)
+    sim = load(path, dt=0.5, capacity=20_000)
     sim.run(until="f.ended")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -151,8 +151,8 @@ def test_a_cut_aedat4_is_refused_on_loading(shared_data, saved):
 
 
 def test_a_full_port_is_an_error(saved):
-    with pytest.raises(sf.RunError, match="raise `most`"):
-        play(load(saved(aedat(*synthetic())), most=3))
+    with pytest.raises(sf.RunError, match="raise `capacity`"):
+        play(load(saved(aedat(*synthetic())), capacity=3))
 
 
 def test_a_missing_extra_gives_its_command(saved, monkeypatch):
@@ -171,7 +171,7 @@ def test_damaged_files_play_within_the_sensor_or_are_refused(saved, encode):
             letters = list(b"0123456789.-e ,;#%\n") if trial % 2 else range(256)
             data[at : at + rng.choice([0, 1, 1, 1, 8])] = bytes([rng.choice(letters)])
         try:
-            sim = load(saved(data, f"case{trial}"), dt=1000, most=100)
+            sim = load(saved(data, f"case{trial}"), dt=1000, capacity=100)
             sim.step()
         except sf.SchemaflowError as error:
             outcomes.add("refused")

@@ -77,7 +77,7 @@ def test_only_a_wave_towards_the_tail_drives_it_forward(params, drive):
 
 
 def test_sonar_ranges_end_on_the_wall():
-    sonar = {"type": "PoolSonar", "beams": 4, "field": "360 deg", "pool": 3, "far": 9}
+    sonar = {"type": "PoolSonar", "beams": 4, "fov": "360 deg", "pool": 3, "far": 9}
     sim = sf.load({"blocks": {"sonar": sonar | {"pose": [1, 0.5, 0.3]}}})
     sim.step()
     ends = 1 + 0.5j + sim["sonar.output"] * np.exp(1j * (0.3 + np.radians([135, 45, -45, -135])))

@@ -17,7 +17,7 @@ def at(degrees, distance=2, **rest):
 
 
 def looking(eyes, *balls):
-    blocks = {"world": world(*balls), "eyes": {"graph": f"lamprey/{eyes}"}}
+    blocks = {"world": world(*balls), "eyes": {"graph": f"lamprey/parts/{eyes}"}}
     sim = sf.load({"blocks": blocks, "wires": ["world -> eyes.balls"]})
     sim.run(0.25)
     return sim

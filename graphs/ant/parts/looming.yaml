@@ -19,7 +19,7 @@ blocks:
   speed: {type: Reduce, shape: 2, operation: norm}
   flow: {type: OpticalFlow}
   filter: {type: FlowFilter, fov: 160 deg, top: 30 deg, bottom: 0 deg, far: $far}
-  ahead: {type: Expansion}
+  ahead: {type: FocusOfExpansion}
   # The two sides' difference builds up and leaks, so that the ant does not dither.
   lean:
     type: Equations

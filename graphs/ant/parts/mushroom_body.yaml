@@ -12,7 +12,7 @@ blocks:
 wires:
   - claws -> KC -> MBON
 
-inputs: {input: claws.input, teach: MBON.teach}
+inputs: {input: claws.input, learn: MBON.learn}
 # The novelty, for each output neuron.
 outputs: {output: MBON.output}
 views:

@@ -34,7 +34,7 @@ wires:
   - phase.inward -> views.evidence
   - phase.again -> Recall.evidence: 1 * $recall
   - phase.outward -> path.save
-  - phase.first -> views.teach
+  - phase.first -> views.learn
 
   - path.ring -> views.ring
   - views.goal -> Recall -> path.goal

@@ -7,7 +7,7 @@ blocks:
 wires:
   - store -> novelty
 
-inputs: {input: store.input, teach: store.teach}
+inputs: {input: store.input, learn: store.learn}
 outputs: {output: novelty.output}
 views:
   - novelty.output: {as: trace, title: Novelty}

@@ -16,7 +16,7 @@ blocks:
   # TB1 is lowest in the column of the heading, and that column's MBON is taught.
   lowest: {type: Sum, shape: 8, gain: -1}
   heading: {type: KWinners, k: 1}
-  lesson: {type: Equations, inputs: [teach, heading], equations: output = teach * heading}
+  lesson: {type: Equations, inputs: [learn, heading], equations: output = learn * heading}
 
   # The goal is R = 1 - novelty / the sum of the novelties, less its mean, and rescaled.
   share: {type: Normalise, by: sum}
@@ -31,9 +31,9 @@ wires:
   - share -> contrast: -1
   - contrast -> goal
   - lowest -> heading -> lesson.heading
-  - lesson -> MB.teach
+  - lesson -> MB.learn
 
-inputs: {view: small.input, ring: lowest.input, teach: lesson.teach}
+inputs: {view: small.input, ring: lowest.input, learn: lesson.learn}
 outputs: {goal: goal.output, novelty: MB.output}
 views:
   - MB.output: {as: waterfall, title: Novelty of each direction}

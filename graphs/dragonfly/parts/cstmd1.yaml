@@ -10,14 +10,14 @@ params:
 dt: 1 ms
 
 blocks:
-  fields: {type: Tiles, rows: 48, columns: 64, new_rows: $rows, new_columns: $columns}
+  fields: {type: Tiles, input_rows: 48, input_columns: 64, rows: $rows, columns: $columns}
   primed: {type: Product}
   listed: {type: Reshape}
   drive: {type: Convert}
   rivals: {graph: rivals.yaml, count: $rows * $columns, inhibition: $inhibition}
   activity: {type: Leaky, tau: 10 ms, activation: saturation, threshold: 0.02, slope: 20, dtype: float32}
   tiled: {type: Reshape, to: [$rows, $columns]}
-  spotlight: {type: Tiles, new_rows: 48, new_columns: 64}
+  spotlight: {type: Tiles, rows: 48, columns: 64}
   attended: {type: Product}
 
   # Facilitation keeps attention on a target as it passes to the next cell's field.

@@ -11,9 +11,9 @@ blocks:
   camera: {type: EventCamera}
   prey_lamps: {type: BlinkDetector, rows: 128, columns: 128, frequency: $prey_blink}
   predator_lamps: {type: BlinkDetector, rows: 128, columns: 128, frequency: $predator_blink}
-  prey: {type: PixelSectors, fov: 130 deg, yaw: $yaw, field: 240 deg, sectors: 20, every: $period}
+  prey: {type: PixelSectors, fov: 130 deg, yaw: $yaw, span: 240 deg, sectors: 20, every: $period}
   predator:
-    {type: PixelSectors, fov: 130 deg, yaw: $yaw, field: 240 deg, sectors: 20, every: $period}
+    {type: PixelSectors, fov: 130 deg, yaw: $yaw, span: 240 deg, sectors: 20, every: $period}
 
 wires:
   - lens -> camera

@@ -7,8 +7,8 @@ blocks:
   camera: {type: FisheyeCamera, rows: 96, columns: 400, fov: 180 deg, yaw: $yaw}
   green: {type: HueBlobs, hue: 120 deg}
   red: {type: HueBlobs, hue: 0 deg}
-  prey: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, field: 320 deg, sectors: 20}
-  predator: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, field: 320 deg, sectors: 20}
+  prey: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, span: 320 deg, sectors: 20}
+  predator: {type: BlobSectors, rows: 96, columns: 400, yaw: $yaw, span: 320 deg, sectors: 20}
 
 wires:
   - camera -> green -> prey

@@ -5,9 +5,9 @@ params:
   tau: {default: 20 ms, above: 0}
 
 blocks:
-  sensed: {type: Rectified, shape: 20, tau: $tau}
-  response: {type: Rectified, shape: 20, tau: $tau}
-  auxiliary: {type: Rectified, shape: 20, tau: $tau}
+  sensed: {type: RectifiedRate, shape: 20, tau: $tau}
+  response: {type: RectifiedRate, shape: 20, tau: $tau}
+  auxiliary: {type: RectifiedRate, shape: 20, tau: $tau}
   salience: {type: Reduce}
   veto: {type: Sum, gain: -1}
   # A response wakes each auxiliary cell from its own place to the middle: more, the further out.

@@ -1,4 +1,4 @@
-"""Scores of a journey among balls. They read the world's truth, so they are for results alone."""
+"""Scores of a journey or a chase. They read the world's truth: for results and rewards alone."""
 
 import math
 
@@ -71,3 +71,36 @@ class Misalignment(sf.Block):
             self.sums[n] += abs(angle) * math.hypot(x, y) / self.first[n] * self.interval
         else:
             self.first[n] = math.hypot(x, y)
+
+
+class PursuitScore(sf.Block):
+    """Scores a focal point that chases targets: one within `reach` of it is caught.
+
+    `progress` is the part of the focal point's own velocity that is towards the nearest target.
+    """
+
+    targets = sf.In(shape=("count", 2), unit="rad")
+    focus = sf.In(shape=2, unit="rad")
+    caught = sf.Out(shape="count", about="1 for each target within reach")
+    catches = sf.Out(dtype="int64", about="how often a target has come within reach")
+    distance = sf.Out(unit="rad", about="to the nearest target")
+    progress = sf.Out(unit="rad/s")
+    before = sf.State(shape=2, unit="rad", about="the focal point in the last step")
+    reach = sf.Param(math.radians(2), unit="rad", at_least=0, below=math.inf)
+
+    def step(self, dt: float) -> None:
+        moved_x, moved_y = self.focus[0] - self.before[0], self.focus[1] - self.before[1]
+        for i in range(len(self.targets)):
+            x, y = self.targets[i, 0] - self.focus[0], self.targets[i, 1] - self.focus[1]
+            distance = math.hypot(x, y)
+            self.catches += distance < self.reach and not self.caught[i]
+            self.caught[i] = distance < self.reach
+            if i == 0 or distance < self.distance:
+                self.distance = distance
+                towards = (moved_x * x + moved_y * y) / distance if distance else 0.0
+                self.progress = towards / dt if self.time else 0.0
+        self.before[0], self.before[1] = self.focus[0], self.focus[1]
+
+    def scene(self) -> sf.Scene:
+        diameter = max(2 * self.reach, math.radians(1))
+        return sf.Scene((sf.Mark("disc", "before", diameter, "#e03131"),), "rad")

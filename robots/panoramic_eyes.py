@@ -1,4 +1,7 @@
-"""An eye whose columns are equal steps of azimuth, and whose rows are equal steps of elevation."""
+"""An eye that looks at grass, and what reads its pictures.
+
+Their columns are equal steps of azimuth, and their rows equal steps of elevation.
+"""
 
 import math
 
@@ -7,6 +10,7 @@ import numpy as np
 import schemaflow as sf
 from schemaflow.fields import FiniteOut
 
+from .geometry import fan
 from .grass import ROWS
 
 _FAR = 1e30
@@ -140,22 +144,66 @@ def _fill(
                 picture[row, column], depth[row, column] = shade, distance
 
 
-class Gaze(sf.Block):
-    """The part of a full-circle panorama that lies about the direction `angle`.
+class PanoramaWindow(sf.Block):
+    """The part of a full-circle panorama that lies about the direction `yaw`.
 
     Each column is the panorama's nearest, so that looking about needs no new drawing.
     """
 
     input = sf.In(shape=("rows", "around"), dtype="float32", kind="image")
-    angle = sf.In(unit="rad", about="left of the panorama's middle")
+    yaw = sf.In(unit="rad", about="left of the panorama's middle")
     output = sf.Out(shape=("rows", "columns"), dtype="float32", kind="image")
     fov = sf.Param(math.radians(296), unit="rad", above=0, at_most=math.tau, about="left to right")
 
     def step(self, dt: float) -> None:
         around, columns = self.input.shape[1], self.output.shape[1]
         for column in range(columns):
-            azimuth = self.angle + self.fov * (0.5 - (column + 0.5) / columns)
+            azimuth = self.yaw + fan(column, columns, self.fov)
             # The small margin settles a tie between two columns, whatever the rounding.
             source = math.floor((0.5 - azimuth / math.tau) * around + 1e-6) % around
             for row in range(len(self.output)):
                 self.output[row, column] = self.input[row, source]
+
+
+class FlowFilter(Panoramic):
+    """How much faster each column flows than it would if everything in it were `far` away.
+
+    Walking ahead at V, a point at azimuth a, elevation e and range r along the ground moves at
+    (V / r) (sin a, cos a sin e cos e). Each column's 1 / r is fitted by least squares, and the
+    output is what exceeds 1 / far. `left` and `right` are its means over each side, weighted by a
+    Gaussian about straight ahead. The flow must be free of turning. After Mitchell (2019).
+    """
+
+    input = sf.In(shape=("rows", "columns", 2), dtype=..., about="as `OpticalFlow` gives")
+    speed = sf.In(unit="m/s", about="V; at rest nothing can be seen to be near")
+    output = sf.Out(shape="columns", unit="1/m")
+    left = sf.Out(unit="1/m")
+    right = sf.Out(unit="1/m")
+    far = sf.Param(1.0, unit="m", above=0)
+    sigma = sf.Param(0.5, unit="rad", at_least=0.01, about="of the Gaussian")
+    expected = sf.Derived(about="the flow at V / r = 1, in pixels")
+    weights = sf.Derived(about="of the columns, for each side")
+
+    def setup(self) -> None:
+        rows, columns, _ = self.input.shape
+        across, down = columns / self.fov, rows / (self.top - self.bottom)
+        azimuth = np.array([fan(column, columns, self.fov) for column in range(columns)])
+        elevation = self.top - (np.arange(rows)[:, None] + 0.5) / down
+        self.expected = np.zeros(self.input.shape)
+        self.expected[..., 0] = -across * np.sin(azimuth)
+        self.expected[..., 1] = -down * np.cos(azimuth) * np.sin(elevation) * np.cos(elevation)
+        sides = np.exp(-((azimuth / self.sigma) ** 2) / 2) * (1 + np.sign([azimuth, -azimuth]))
+        self.weights = sides / np.maximum(sides.sum(axis=1, keepdims=True), 1e-300)
+
+    def step(self, dt: float) -> None:
+        self.left = self.right = 0.0
+        for column in range(self.output.size):
+            match = power = 0.0
+            for row in range(len(self.input)):
+                for k in range(2):
+                    match += self.expected[row, column, k] * self.input[row, column, k]
+                    power += self.expected[row, column, k] ** 2
+            nearness = match / (power * self.speed) if power * abs(self.speed) else 0.0
+            self.output[column] = max(nearness - 1 / self.far, 0.0)
+            self.left += self.weights[0, column] * self.output[column]
+            self.right += self.weights[1, column] * self.output[column]

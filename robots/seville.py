@@ -7,31 +7,27 @@ from typing import Any
 import numpy as np
 
 import schemaflow as sf
+from schemaflow.blocks.mat_files import read_variables
 
 MOST_BYTES = 100_000_000
 SOURCE = "in data/Seville2009_world of github.com/InsectRobotics/InvertSy"
 
 
-def read_mat(path: Path, expected: str) -> dict[str, np.ndarray]:
+def read_tables(path: Path, expected: str) -> dict[str, np.ndarray]:
     """The file's tables of finite numbers with three columns, by name. Others are left out."""
     stat = path.stat()
     if stat.st_size > MOST_BYTES:
         raise sf.ParamError("file", f"{path} is over {MOST_BYTES:,} bytes; expected {expected}")
     try:
         return _read(path, stat.st_mtime_ns, stat.st_size)
-    except NotImplementedError:
-        raise sf.ParamError("file", f"{path} is of version 7.3; save it with -v7") from None
-    # scipy meets a damaged file with many kinds of error.
-    except Exception:
-        problem = f"cannot read {path} as a MAT file; expected {expected}"
-        raise sf.ParamError("file", problem) from None
+    except sf.InputError as error:
+        raise sf.ParamError("file", f"{error}; expected {expected}") from None
 
 
 @lru_cache(maxsize=4)
 def _read(path: Path, *version: int) -> dict[str, np.ndarray]:
-    from scipy.io import loadmat
-
-    return {name: value.astype(float) for name, value in loadmat(path).items() if _is_table(value)}
+    found = read_variables(path)
+    return {name: value.astype(float) for name, value in found.items() if _is_table(value)}
 
 
 def _is_table(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Finds targets in a camera's picture, and sorts them into sectors by their bearings."""
+"""Finds patches of colour or marked pixels, and sorts them into sectors by their bearings."""
 
 import math
 
@@ -6,7 +6,8 @@ import numpy as np
 
 import schemaflow as sf
 
-from .cameras import Lens, bearing, solid_angle
+from .fisheye_cameras import Lens, bearing, solid_angle
+from .geometry import wrap
 
 
 class HueBlobs(sf.Block, compiled=False):
@@ -21,10 +22,7 @@ class HueBlobs(sf.Block, compiled=False):
     tolerance = sf.Param(30.0, unit="deg", above=0, at_most=180)
     saturation = sf.Param(0.35, at_least=0, at_most=1, about="the least that counts")
     brightness = sf.Param(0.05, at_least=0, at_most=1, about="the least that counts")
-    most = sf.Param(16, at_least=1, about="the rows of the output")
-
-    def infer(self) -> dict[str, int]:
-        return {"blobs": self.most}
+    blobs = sf.Param(16, at_least=1, about="the rows of the output")
 
     def step(self, dt: float) -> None:
         import cv2
@@ -40,21 +38,20 @@ class HueBlobs(sf.Block, compiled=False):
             part = mask[top : top + height, left : left + width]
             _, _, stats, centres = cv2.connectedComponentsWithStats(part)
             areas = stats[:, cv2.CC_STAT_AREA]
-            largest = 1 + np.argsort(-areas[1:], kind="stable")[: self.most]
+            largest = 1 + np.argsort(-areas[1:], kind="stable")[: self.blobs]
             self.output[: len(largest), :2] = centres[largest] + (left, top)
             self.output[: len(largest), 2] = areas[largest]
 
 
 class _Sectors(Lens):
     output = sf.Out(shape="sectors", unit="rad", about="from left to right; 0 where it is empty")
-    field = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="centred straight ahead")
+    span = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="of all, about ahead")
 
     def locate(self, x: float, y: float, rows: int, columns: int) -> tuple[int, float]:
-        """A pixel's sector, which is -1 outside the field, and its solid angle."""
+        """A pixel's sector, which is -1 outside the span, and its solid angle."""
         pitch = self.fov / columns
         left, up = ((columns - 1) / 2 - x) * pitch, ((rows - 1) / 2 - y) * pitch
-        angle = (bearing(left, up) + self.yaw + math.pi) % math.tau - math.pi
-        place = 0.5 - angle / self.field
+        place = 0.5 - wrap(bearing(left, up) + self.yaw) / self.span
         sector = int(place * self.output.size) if 0 <= place < 1 else -1
         return sector, solid_angle(left, up, pitch)
 

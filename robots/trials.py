@@ -1,4 +1,7 @@
-"""The experimenter of a homing trial, who knows the truth: for the protocol and results alone."""
+"""Experimenters, who know the truth: for the protocol and results alone.
+
+Each moves the animal by its outputs `carry` and `place`, which go to those of a `PlanarBody`.
+"""
 
 import math
 
@@ -70,3 +73,63 @@ class HomingTrial(sf.Block):
     def scene(self) -> sf.Scene:
         nest = sf.Mark("disc", (0.0, 0.0), self.diameter, "#d95f02")
         return sf.Scene((nest, sf.Mark("disc", "place", self.diameter / 2, "#7570b3")))
+
+
+class RouteTrial(sf.Block):
+    """Carries an animal along a route to teach it, sets it down at the start, and counts errors.
+
+    Straying further than `tolerance` from every waypoint is one error, and the animal is then put
+    on the waypoint after the furthest that it has passed. The trial ends near the last waypoint,
+    or after ten moves for each. Wire `pose` with ~>. After Ardin et al. (2016).
+    """
+
+    pose = sf.In(shape=3, kind="pose")
+    route = sf.In(shape=("waypoints", 3))
+    teach = sf.Out(about="1 at each waypoint but the last, for one step")
+    carry = sf.Out(about="1 while the animal is held at `place`")
+    place = sf.Out(shape=3, kind="pose")
+    done = sf.State(dtype=bool)
+    errors = sf.State(dtype="int64")
+    moves = sf.State(dtype="int64")
+    lessons = sf.State(dtype="int64")
+    furthest = sf.State(dtype="int64", about="of the waypoints that have been the nearest")
+    last = sf.State(shape=3, about="where the animal was last seen or put")
+    tolerance = sf.Param(0.2, unit="m", above=0)
+
+    def step(self, dt: float) -> None:
+        final = len(self.route) - 1
+        self.teach, self.carry = self.lessons < final, self.done
+        if self.lessons <= final:
+            self.put(self.lessons if self.teach else 0)
+            self.lessons += 1
+        elif not self.done and (self.pose[0] != self.last[0] or self.pose[1] != self.last[1]):
+            for k in range(3):
+                self.last[k] = self.pose[k]
+            self.judge(final)
+        for k in range(3):
+            self.place[k] = self.last[k]
+
+    def judge(self, final: int) -> None:
+        nearest = 0
+        for n in range(len(self.route)):
+            nearest = n if self.distance(n) < self.distance(nearest) else nearest
+        self.furthest, self.moves = max(self.furthest, nearest), self.moves + 1
+        if nearest == final or self.distance(final) <= self.tolerance:
+            self.done = True
+        elif self.distance(nearest) > self.tolerance:
+            if self.furthest >= final - 1:
+                self.done = True
+            else:
+                self.errors += 1
+                self.furthest += 1
+                self.put(self.furthest)
+        self.done |= self.moves >= 10 * len(self.route)
+        self.carry = self.carry or self.done
+
+    def distance(self, n: int) -> float:
+        return math.hypot(self.route[n, 0] - self.pose[0], self.route[n, 1] - self.pose[1])
+
+    def put(self, n: int) -> None:
+        self.carry = 1.0
+        for k in range(3):
+            self.last[k] = self.route[n, k]
