@@ -5,6 +5,7 @@ Only arithmetic and named functions get through. The user's x becomes v_x, and e
 
 import ast
 import math
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -30,6 +31,7 @@ FUNCTIONS: dict[str, tuple[Any, int]] = {
     "clip": (functions.clip, 3),
 }
 BUILT_IN = ("t", "dt", "pi")
+_NUMBER_AND_WORD = re.compile(r"\b\d+ ?(?!if|else|and|or|[eE][-+\d])[A-Za-z]")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Mod: "%", ast.Pow: "**"}
 _COMPARISONS = {
     ast.Lt: "<",
@@ -46,7 +48,9 @@ def to_python(key: str, text: str, known: Collection[str]) -> str:
     try:
         return _source(parse(text), known, 0)
     except InputError as error:
-        raise ParamError(key, f"in {brief(text)}: {error}") from None
+        cure = "; multiply with *, and give values with units in `params`"
+        message = f"in {brief(text)}: {error}{cure if _NUMBER_AND_WORD.search(text) else ''}"
+        raise ParamError(key, message) from None
 
 
 def _source(node: ast.expr, known: Collection[str], depth: int) -> str:

@@ -79,7 +79,8 @@ def evaluate(text: str, param: Callable[[str], Any]) -> Any:
         try:
             tree = parse(source)
         except InputError:
-            raise InputError(f"cannot read {brief(text)} as a number or arithmetic") from None
+            cure = "; a $param cannot be part of other text" if "$" in text else ""
+            raise InputError(f"cannot read {brief(text)} as a number or arithmetic{cure}") from None
         return _Walk(text, names).value(tree)
     except InputError:
         raise

@@ -6,6 +6,7 @@ takes any rank and is seen flat inside the block; "*name" is a further shape of 
 """
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from types import EllipsisType
 from typing import Any
 
@@ -46,7 +47,10 @@ class Field:
         self.name = ""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        # After `a = b = In()`, each name needs a field of its own.
+        field = copy(self) if self.name else self
+        field.name = name
+        setattr(owner, name, field)
 
     def __get__(self, block: Any, owner: type | None = None) -> Any:
         if block is None:
@@ -136,6 +140,8 @@ class Param(Field):
         **declared: Any,
     ) -> None:
         self.type = type or _type_of(default, bool(choices), bool(items), "shape" in declared)
+        if isinstance(default, str) and (unit := declared.get("unit")):
+            raise InputError(f"write the default {default!r} as a number, in {unit}")
         declared.setdefault("dtype", {int: np.int64, bool: np.bool_}.get(self.type))
         super().__init__(default, **declared)
         limits = {"above": above, "at least": at_least, "below": below, "at most": at_most}

@@ -97,6 +97,8 @@ class Quantity:
         ratio = factor(self.unit, target)
         if ratio is None:
             raise InputError(f"expected a value in {target}, got {self}")
+        if max(ratio.numerator, ratio.denominator) > 10**300:
+            raise InputError(f"{self} is too far from {target} to convert")
         # Dividing last keeps 20 ms exactly equal to 0.02.
         return self.value * float(ratio.numerator) / float(ratio.denominator)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from ..block import Block, cached_by_type
-from ..inspection import fingerprint
+from ..inspection import fingerprint, names_used
 from .linker import Compiled, link, processor
 from .slots import Slot
 
@@ -38,6 +38,9 @@ def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
 
 @cached_by_type
 def _entry_point(block: type[Block], code: str, slots: tuple[Slot, ...]) -> int:
+    names = names_used(block, "step")
+    if "random" in names and "rng" not in names and "random" not in block.fields:
+        log.warning("%s draws random numbers that no seed governs; use self.rng", block.__name__)
     kinds = [(name, field.role, field.kind) for name, field in block.fields.items()]
     key = hashlib.sha256(repr((_toolchain(), code, slots, kinds)).encode()).hexdigest()[:32]
     symbol, path = f"schemaflow_{key}", folder() / f"{key}.step"

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..block import Block
+from ..errors import InputError
 from ..fields import Share
+from ..inspection import class_member, names_used
 from .cache import entry_point
 from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
@@ -71,6 +73,7 @@ class Table:
         self.owners.append(owner)
 
     def _compiled(self, block: Block) -> tuple[int, int]:
+        _bind_attributes(block)
         slots, words = lay_out(block)
         row = self.memory.copy(np.array(words))
         self.alive += [row, dict(block._values), block]
@@ -126,6 +129,19 @@ class Table:
             else:
                 error = self.raised.pop() if self.raised else exception_at(int(self.exception))
             raise RowFailure(self.owners[driver.failed_row], error)
+
+
+def _bind_attributes(block: Block) -> None:
+    """Of a block's plain attributes, a compiled step sees `dt` and its class's constants."""
+    kind = type(block)
+    for name in names_used(kind, "step") & vars(block).keys():
+        if name == "dt":
+            block._values.setdefault(name, np.array(block.dt))
+        elif class_member(kind, name) is not None:
+            raise InputError(
+                f"{kind.__name__} sets self.{name}, but its compiled step would see the class's "
+                f"constant; declare `{name} = sf.Derived()`"
+            )
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..graph.flatten import LESION
+from ..graph.inlets import Inlet
 from ..graph.model import SCHEMA_PORTS, Graph, Port, Wire
 
 EXCITES, INHIBITS = "#2b8a3e", "#c92a2a"
@@ -61,7 +62,8 @@ def diagram(graph: Graph, opened: Collection[str] = ()) -> Diagram:
         if inner:
             kind = inner.path.name if inner.path else "subgraph"
         else:
-            kind = names.nodes[path].block.__name__
+            block = names.nodes[path].block
+            kind = "input" if block is Inlet else block.__name__
         boxes[path] = Box(path, kind, f"{path}.schema" in names.nodes, inner is not None)
     labels: dict[Link, list[str]] = {}
     for wire in sorted(graph.wires, key=str):
@@ -130,7 +132,6 @@ def to_mermaid(picture: Diagram) -> str:
         text = f'|"{label}"|' if label else ""
         lines.append(f"  {ids[link.source]} {arrow}{text} {ids[link.target]}")
         if link.sort != "data":
-            lines.append(
-                f"  linkStyle {n} stroke:{EXCITES if link.sort == 'excites' else INHIBITS}"
-            )
+            colour = EXCITES if link.sort == "excites" else INHIBITS
+            lines.append(f"  linkStyle {n} stroke:{colour}")
     return "\n".join(lines) + "\n"

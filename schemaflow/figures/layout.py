@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError
 from .diagram import Box, Diagram, Link
 
-MOST_BOXES = 300
+MOST_BOXES, _MOST_LINKS, _MOST_LANES = 300, 1500, 10_000
 BOX_HEIGHT, _LAYER, _GAP = 30.0, 68.0, 16.0
 
 Point = tuple[float, float]
@@ -34,7 +34,11 @@ def lay_out(diagram: Diagram) -> Layout:
             f"{len(diagram.boxes):,} boxes are too many for a picture, "
             f"which takes {MOST_BOXES}; use DOT"
         )
+    if len(diagram.links) > _MOST_LINKS:
+        raise _too_tangled(diagram)
     layer = _layers(diagram)
+    if sum(abs(layer[link.source] - layer[link.target]) for link in diagram.links) > _MOST_LANES:
+        raise _too_tangled(diagram)
     width: dict[Hashable, float] = {
         box.path: max(6.6 * len(box.path), 5.2 * len(box.type), 36) + 18 for box in diagram.boxes
     }
@@ -76,6 +80,10 @@ def lay_out(diagram: Diagram) -> Layout:
     boxes = {box: (x[box.path], y[box.path], width[box.path]) for box in diagram.boxes}
     widest = max((x[item] + width[item] / 2 for item in x), default=0)
     return Layout(boxes, links, widest + 3 * _GAP, max(y.values(), default=0) + _LAYER / 2)
+
+
+def _too_tangled(diagram: Diagram) -> InputError:
+    return InputError(f"{len(diagram.links):,} links are too tangled for a picture; use DOT")
 
 
 def _layers(diagram: Diagram) -> dict[Hashable, int]:

@@ -24,12 +24,8 @@ def is_picture(trace: StoredTrace) -> bool:
 
 def draw_panel(axes: Axes, trace: StoredTrace, end: float) -> Show:
     label = trace.label
-    axes.set_title(
-        label.name + (f" ({label.unit})" if label.unit else ""),
-        size=10,
-        loc="left",
-        parse_math=False,
-    )
+    title = f"{label.name} ({label.unit})" if label.unit else label.name
+    axes.set_title(title, size=10, loc="left", parse_math=False)
     axes.tick_params(labelsize=8)
     if trace.shape[0] and is_picture(trace):
         return _picture(axes, trace)
@@ -41,32 +37,11 @@ def draw_panel(axes: Axes, trace: StoredTrace, end: float) -> Show:
         stride = 1 + trace.shape[0] // _MOST_EVENTS
         axes.plot(trace.time[::stride], trace[::stride][:, 0], ",", color="black")
     elif label.kind == "spikes":
-        times, _, high = envelope(trace)
-        rows, cells = np.nonzero(high)
-        axes.plot(
-            times[rows],
-            cells,
-            "|",
-            color="black",
-            ms=np.clip(80 / high.shape[1], 1, 10),
-            rasterized=True,
-        )
-        axes.set_ylim(-0.5, high.shape[1] - 0.5)
+        _raster(axes, trace)
     elif np.prod(trace.shape[1:]) <= _MOST_LINES:
         _lines(axes, trace)
     else:
-        times, low, high = envelope(trace)
-        values = np.where(-low > high, low, high)
-        extent = (
-            2 * times[0] - times[1] if len(times) > 1 else 0,
-            end,
-            -0.5,
-            values.shape[1] - 0.5,
-        )
-        image = axes.imshow(
-            values.T, aspect="auto", origin="lower", extent=extent, **colours(values)
-        )
-        _colour_bar(axes, image)
+        _waterfall(axes, trace, end)
     axes.set_xlim(0, end or 1)
     axes.set_xlabel("time (s)", size=8, labelpad=1)
     cursor = axes.axvline(end, color="#e8590c", lw=1, visible=False)
@@ -86,10 +61,9 @@ def envelope(trace: StoredTrace) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         values = trace.values.reshape(count, -1).astype(float)
         return trace.time, values, values
     parts = (trace[start : start + size] for start in range(0, count, size))
-    low, high = np.array([(part.min(axis=0), part.max(axis=0)) for part in parts], float).swapaxes(
-        0, 1
-    )
-    return trace.time[::size], low.reshape(len(low), -1), high.reshape(len(high), -1)
+    limits = np.array([(part.min(axis=0), part.max(axis=0)) for part in parts], float)
+    limits = limits.reshape(len(limits), 2, -1)
+    return trace.time[::size], limits[:, 0], limits[:, 1]
 
 
 def colours(values: np.ndarray) -> dict[str, Any]:
@@ -107,6 +81,23 @@ def colours(values: np.ndarray) -> dict[str, Any]:
 def _colour_bar(axes: Axes, image: Any) -> None:
     bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.015, 0, 0.02, 1)))
     bar.ax.tick_params(labelsize=7)
+
+
+def _raster(axes: Axes, trace: StoredTrace) -> None:
+    times, _, high = envelope(trace)
+    (rows, cells), count = np.nonzero(high), high.shape[1]
+    height = np.clip(80 / count, 1, 10)
+    axes.plot(times[rows], cells, "|", color="black", ms=height, rasterized=True)
+    axes.set_ylim(-0.5, count - 0.5)
+
+
+def _waterfall(axes: Axes, trace: StoredTrace, end: float) -> None:
+    times, low, high = envelope(trace)
+    values = np.where(-low > high, low, high)
+    start = 2 * times[0] - times[1] if len(times) > 1 else 0
+    extent = (start, end, -0.5, values.shape[1] - 0.5)
+    image = axes.imshow(values.T, aspect="auto", origin="lower", extent=extent, **colours(values))
+    _colour_bar(axes, image)
 
 
 def _lines(axes: Axes, trace: StoredTrace) -> None:

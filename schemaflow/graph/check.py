@@ -1,10 +1,11 @@
 """Checks a graph from end to end, and reports all that is wrong with it together."""
 
+import inspect
 import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..block import Block
+from ..block import Block, cached_by_type
 from ..collector import collector_paused
 from ..errors import GraphError, InputError, Problems
 from ..fields import In, Out, Param, State
@@ -82,10 +83,15 @@ def _can_be_judged(wire: Wire, failed: set[Node], problems: Problems) -> bool:
 
 def _check_node(node: Node) -> None:
     node.params |= {name: size for name, size in node.sizes.items() if name in node.params}
-    if node.block.step is Block.step:
+    if node.block.step is Block.step or not _takes_dt(node.block):
         raise InputError(f"{node.block.__name__} needs a method `step(self, dt)`")
     refuse_misfits(node)
     node.outline().check()
+
+
+@cached_by_type
+def _takes_dt(block: type[Block]) -> bool:
+    return len(inspect.signature(block.step).parameters) > 1
 
 
 def _check_memory(graph: Graph, wires: list[Wire], problems: Problems) -> None:

@@ -114,10 +114,9 @@ def with_settings(graph: Graph, settings: dict[str, Any]) -> Tree:
 
 
 def _put(tree: Tree | None, keys: list[str], value: Any) -> Tree:
-    inner = (
-        _put((tree or {}).get(keys[0]), keys[1:], value) if keys[1:] else from_python(value, EDIT)
-    )
-    return with_key(tree, keys[0], inner)
+    key, *rest = keys
+    inner = _put((tree or {}).get(key), rest, value) if rest else from_python(value, EDIT)
+    return with_key(tree, key, inner)
 
 
 def _relink(tree: Tree, section: str, revise: Callable[[Link], Link | None]) -> Tree:
@@ -167,9 +166,8 @@ def remove_wire(graph: Graph, text: str) -> Tree:
         ends = _ends(graph, prefix, link)
         delayed = isinstance(link.options, dict) and "delay" in link.options
         for other, other_ends in wanted:
-            if ends == other_ends and (
-                other.arrow == link.arrow or (delayed and other.arrow == "~>")
-            ):
+            is_same_sort = other.arrow == link.arrow or (delayed and other.arrow == "~>")
+            if ends == other_ends and is_same_sort:
                 found.add(other)
                 return None
         return link
@@ -228,9 +226,8 @@ def remove_block(graph: Graph, path: str) -> Tree:
             return None if gone(link.start) or gone(link.end, True) else link
 
         def support(link: Link) -> Link | None:
-            return (
-                None if any(is_within(prefix + n, path) for n in (link.start, link.end)) else link
-            )
+            is_gone = is_within(prefix + link.start, path) or is_within(prefix + link.end, path)
+            return None if is_gone else link
 
         tree = _relink(_relink(tree, "wires", wire), "support", support)
         tree = _keep(tree, "blocks", lambda name, _: prefix + name != path)
@@ -238,9 +235,8 @@ def remove_block(graph: Graph, path: str) -> Tree:
             cure = f"remove {prefix[:-1]} instead" if prefix else "add another first"
             raise InputError(f"{path} is its graph's only block; {cure}")
         for name, targets in (tree.get("inputs") or {}).items():
-            if len(left := [t for t in as_list(targets) if not gone(t, True)]) < len(
-                as_list(targets)
-            ):
+            left = [target for target in as_list(targets) if not gone(target, True)]
+            if left != as_list(targets):
                 tree = with_key(tree, "inputs", with_key(tree["inputs"], name, left))
         tree = _keep(tree, "inputs", lambda _, targets: bool(targets))
         for section in ("outputs", "results"):

@@ -49,5 +49,5 @@ def _take_over_value(inlet: Node, ports: list[Port]) -> None:
     if not first.indices or not np.ndim(value):
         inlet.given["input"] = np.array(value, float) if np.ndim(value) else value
     for port in ports:
-        if not port.indices and np.array_equal(port.node.given.get(port.name), value):
+        if not port.indices and np.array_equal(port.node.given.get(port.name, np.nan), value):
             del port.node.given[port.name]

@@ -104,31 +104,22 @@ def _settings(block: type[Block], common: Mapping[str, Any]) -> Schema:
 def _keys(block: type[Block]) -> dict[str, Schema]:
     sizes = {"type": ["number", "string", "array"], "description": "A size, if no wire fixes it."}
     dtype = {"anyOf": [{"enum": ["float64", "float32"]}, _FROM_PARAM]}
-    return {
-        name: _value(block.fields[name])
-        if name in block.fields
-        else dtype
-        if name == "dtype"
-        else sizes
-        for name in settable(block)
-    }
+    fields = block.fields
+    others = dict.fromkeys(settable(block), sizes) | {"dtype": dtype}
+    return {n: _value(fields[n]) if n in fields else others[n] for n in settable(block)}
 
 
 def _value(field: Field) -> Schema:
     schema: Schema = {"description": f"{field.role}: {facts(field)}"}
     if isinstance(field, Param) and field.choices:
-        return schema | {
-            "anyOf": [{"enum": list(field.choices)}, _FROM_PARAM, {"type": ["number", "null"]}]
-        }
+        words = {"enum": list(field.choices)}
+        return schema | {"anyOf": [words, _FROM_PARAM, {"type": ["number", "null"]}]}
     if isinstance(field, Param) and field.items:
         return schema | {"items": _object({key: _value(item) for key, item in field.items.items()})}
     if isinstance(field, Param) and not field.numeric:
         return schema
-    kinds = (
-        ["number", "string", "boolean"]
-        + ["array"] * (field.shape != ())
-        + ["null"] * (field.default is None)
-    )
+    kinds = ["number", "string", "boolean"]
+    kinds += ["array"] * (field.shape != ()) + ["null"] * (field.default is None)
     bounds = field.bounds if isinstance(field, Param) else {}
     limits = {_KEYWORDS[words]: limit for words, limit in bounds.items() if abs(limit) < 1e300}
     return schema | {"type": kinds} | limits

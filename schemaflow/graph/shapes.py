@@ -56,7 +56,12 @@ class _Solver:
         self.nodes, self.failed, self.problems = nodes, failed, problems
         self.into: dict[Node, list[Wire]] = defaultdict(list)
         self.out_of: dict[Node, list[Wire]] = defaultdict(list)
+        # By a shape of any rank: the wires into it, and those not yet known to bring one number.
+        self.feeding: dict[tuple[Node, str | None], list[Wire]] = defaultdict(list)
+        self.doubtful: dict[tuple[Node, str | None], list[Wire]] = defaultdict(list)
         for wire in wires:
+            for group in (self.feeding, self.doubtful):
+                group[wire.target.node, wire.target.field.any_rank].append(wire)
             self.into[wire.target.node].append(wire)
             self.out_of[wire.source.node].append(wire)
 
@@ -89,11 +94,16 @@ class _Solver:
                         changed.append(wire.target.node)
 
     def from_readers(self, scalars: bool) -> Iterator[tuple[Port, Shape]]:
-        for node in filter(self.is_open, reversed(self.nodes)):
+        waiting = list(self.nodes)
+        while waiting:
+            if not self.is_open(node := waiting.pop()):
+                continue
             for wire in self.out_of[node]:
                 shape = self.shape(wire.target)
                 if shape is not None and not wire.source.indices and (shape == ()) == scalars:
                     yield wire.source, shape
+            if not self.is_open(node):
+                waiting += [wire.source.node for wire in self.into[node]]
 
     def from_single_elements(self) -> Iterator[tuple[Port, Shape]]:
         """One element broadcasts too, but unlike a scalar it fixes a size if nothing else does."""
@@ -120,24 +130,18 @@ class _Solver:
 
     def settle_scalars(self, node: Node) -> None:
         """Fix each shape of any rank that gets only single numbers, or belongs to a source."""
-        block = node.block
         for name in _unknown(node):
-            inputs = [port for port in declared(block, In) if block.fields[port].any_rank == name]
-            wires = [wire for wire in self.into[node] if wire.target.name in inputs]
-            is_source = name == "shape" and not inputs and block.infer is Block.infer
-            shape = self.single_shape(wires) if wires or is_source else None
-            if shape is not None and "rng" not in names_used(block, "step", "setup"):
-                node.sizes[name] = shape
+            wires, doubtful = self.feeding[node, name], self.doubtful[node, name]
+            while doubtful and self.is_single(doubtful[-1]):
+                doubtful.pop()
+            is_settled = not doubtful and (wires or _is_source(node.block, name))
+            if is_settled and "rng" not in names_used(node.block, "step", "setup"):
+                node.sizes[name] = max((self.carried_by(wire) or () for wire in wires), default=())
 
-    def single_shape(self, wires: list[Wire]) -> Shape | None:
-        """The shape that these wires give a port, if each brings one number to all of it."""
-        widest: Shape = ()
-        for wire in wires:
-            shape = None if wire.target.indices else self.carried_by(wire)
-            if shape is None or math.prod(shape) != 1:
-                return None
-            widest = max(widest, shape)
-        return widest
+    def is_single(self, wire: Wire) -> bool:
+        """Whether a wire is known to bring one number to all of its port."""
+        shape = None if wire.target.indices else self.carried_by(wire)
+        return shape is not None and math.prod(shape) == 1
 
     def carried_by(self, wire: Wire) -> Shape | None:
         """An array of gains makes an array of one number."""
@@ -178,6 +182,12 @@ class _Solver:
 
 def _unknown(node: Node) -> list[str]:
     return [name for name in size_keys(node.block) if name not in node.sizes]
+
+
+def _is_source(block: type[Block], size: str) -> bool:
+    """Whether neither an input nor `infer` can tell a block its `shape`."""
+    is_fed = any(block.fields[port].any_rank == size for port in declared(block, In))
+    return size == "shape" and not is_fed and block.infer is Block.infer
 
 
 def _bind(node: Node, name: str, shape: Shape) -> None:

@@ -88,7 +88,9 @@ def refuse_repeats(wires: list[Wire], problems: Problems) -> None:
         takes_one = wire.target.field.kind == "events"
         key = wire.target if takes_one else (wire.source, wire.target, wire.delay)
         if (first := first_seen.setdefault(key, wire)) is not wire:
-            cure = "an events input takes one" if takes_one else "remove one, or add up their gains"
+            cure = (
+                "an events input takes one wire" if takes_one else "remove one, or add their gains"
+            )
             what = "a wire" if takes_one else "this wire"
             problems.add(
                 wire.place, f"{wire.target} has {what} already, from {first.place}; {cure}"

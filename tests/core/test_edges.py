@@ -5,6 +5,9 @@ import pytest
 
 import schemaflow as sf
 from schemaflow.expressions import evaluate
+from schemaflow.figures.diagram import diagram
+from schemaflow.figures.film import film
+from schemaflow.figures.layout import lay_out
 from schemaflow.graph.check import check
 from schemaflow.graph.document import from_mapping, from_text
 
@@ -34,6 +37,7 @@ REFUSED = {
         one(type="Equations", equations="dv/dt = input", threshold="1"),
         "expected a condition",
     ),
+    "unit in an equation": (one(type="Equations", equations="y = t / (10 ms)"), "in `params`"),
     "idle refractory": (
         one(type="Equations", equations="dv/dt = input", refractory=1),
         "needs a `threshold`",
@@ -189,8 +193,6 @@ def test_a_wrong_param_does_not_also_fault_those_that_use_it():
 
 
 def test_a_webm_film_is_written_in_silence(tmp_path, capfd):
-    from schemaflow.figures.film import film
-
     sim = sf.load(one(type="InputLayer", rows=16, columns=16))
     with sim.recording(tmp_path / "run.h5", ["it.output", "it.grid"]):
         sim.step(30)
@@ -200,3 +202,76 @@ def test_a_webm_film_is_written_in_silence(tmp_path, capfd):
     assert frames == [1, 11, 21]
     assert (tmp_path / "f.webm").stat().st_size
     assert capfd.readouterr().err == ""
+
+
+def test_two_names_for_one_declaration_are_two_fields():
+    class Difference(sf.Block, compiled=False):
+        a = b = sf.In()
+        output = sf.Out()
+
+        def step(self, dt):
+            self.output = self.a - self.b
+
+    sim = sf.load(one(type=Difference, a=5, b=2))
+    sim.step()
+    assert sim["it"] == 3
+
+
+def test_a_compiled_step_sees_its_own_dt_as_an_attribute():
+    class Period(sf.Block):
+        output = sf.Out()
+
+        def step(self, dt):
+            self.output = self.dt
+
+    sim = sf.load(one(type=Period, every="4 ms"))
+    for _ in range(2):
+        sim.step()
+        assert sim["it"] == 0.004
+        sim.reset()
+    sf.testing.check_block(Period)
+
+
+def test_a_constant_that_setup_replaces_is_refused():
+    class Shadowed(sf.Block):
+        output = sf.Out()
+        level = 1.0
+
+        def setup(self):
+            self.level = 3.0
+
+        def step(self, dt):
+            self.output = self.level
+
+    with pytest.raises(sf.InputError, match=r"declare `level = sf.Derived\(\)`"):
+        sf.load(one(type=Shadowed))
+
+
+def test_a_step_without_dt_and_a_default_with_a_unit_get_their_cures():
+    class Timeless(sf.Block):
+        def step(self):
+            pass
+
+    with pytest.raises(sf.InputError, match=r"needs a method `step\(self, dt\)`"):
+        sf.load(one(type=Timeless))
+    with pytest.raises(sf.InputError, match="as a number, in s"):
+        sf.Param("20 ms", unit="s")
+
+
+def test_random_numbers_that_ignore_the_seed_get_a_warning(caplog):
+    class Unseeded(sf.Block):
+        output = sf.Out()
+
+        def step(self, dt):
+            self.output = np.random.random()
+
+    sf.load(one(type=Unseeded))
+    assert "Unseeded draws random numbers that no seed governs" in caplog.text
+
+
+def test_a_picture_of_all_to_all_wires_is_refused_at_once():
+    names = [f"n{n}" for n in range(45)]
+    wires = [f"{a} ~> {b}" for a in names for b in names]
+    graph = check(from_mapping({"blocks": {n: {"type": "Sum"} for n in names}, "wires": wires}))
+    with pytest.raises(sf.InputError, match="2,025 links are too tangled for a picture; use DOT"):
+        lay_out(diagram(graph))
