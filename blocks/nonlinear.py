@@ -1,7 +1,5 @@
 """NSL's threshold functions (Weitzenfeld, Arbib and Alexander 2002), element by element."""
 
-import math
-
 import schemaflow as sf
 
 from .functions import clip, refuse_crossed_limits, sigma, sigmoid
@@ -38,16 +36,14 @@ class Ramp(_Elementwise):
 
 
 class _Between(_Elementwise):
-    x1 = sf.Param(0.0)
-    x2 = sf.Param(1.0)
+    x1 = sf.Param(0.0, finite=True)
+    x2 = sf.Param(1.0, finite=True)
     y1 = sf.Param(0.0)
     y2 = sf.Param(1.0)
 
     def check(self) -> None:
         if self.x2 <= self.x1:
             raise sf.ParamError("x2", f"must be above x1, which is {self.x1:g}")
-        if not math.isfinite(self.x2 - self.x1):
-            raise sf.InputError("x1 and x2 must be finite; for a limit on one side, use Clip")
 
 
 class Saturation(_Between):

@@ -8,6 +8,7 @@ import numpy as np
 import schemaflow as sf
 
 from .functions import TIME_SLACK, copy, fill
+from .pictures import read_picture
 from .tables import read_sheet
 
 
@@ -116,20 +117,11 @@ class Image(_Picture):
 
     pixels = sf.Derived()
 
-    def read(self) -> np.ndarray:
-        import cv2
-
-        data = np.fromfile(self.file, np.uint8)
-        picture = cv2.imdecode(data, cv2.IMREAD_COLOR | cv2.IMREAD_ANYDEPTH) if data.size else None
-        if picture is None:
-            raise sf.ParamError("file", f"{self.file} is not a picture; use PNG, JPEG or TIFF")
-        return picture
-
     def infer(self) -> dict[str, Any]:
-        return self.shape_for(*self.read().shape[:2])
+        return self.shape_for(*read_picture(self.file).shape[:2])
 
     def setup(self) -> None:
-        self.pixels = self.prepare(self.read())
+        self.pixels = self.prepare(read_picture(self.file))
 
     def step(self, dt: float) -> None:
         copy(self.output, self.pixels)

@@ -121,7 +121,7 @@ class Param(Field):
 
     `type` is that of the default unless given: float, int, bool, str, Path, list or dict. Without
     a default the graph must give a value. With a `shape`, one number stands for every element.
-    `items` makes it a list of mappings, and declares their keys.
+    `items` makes it a list of mappings, and declares their keys. `finite` refuses infinity.
     """
 
     role = "parameter"
@@ -135,6 +135,7 @@ class Param(Field):
         at_least: float | None = None,
         below: float | None = None,
         at_most: float | None = None,
+        finite: bool = False,
         choices: Sequence[str] = (),
         items: Mapping[str, "Param"] | None = None,
         **declared: Any,
@@ -146,7 +147,7 @@ class Param(Field):
         super().__init__(default, **declared)
         limits = {"above": above, "at least": at_least, "below": below, "at most": at_most}
         self.bounds = {words: limit for words, limit in limits.items() if limit is not None}
-        self.choices, self.items = tuple(choices), items
+        self.finite, self.choices, self.items = finite, tuple(choices), items
 
     @property
     def numeric(self) -> bool:

@@ -187,6 +187,8 @@ def _numbers(value: Any, declared: Field) -> Any:
         raise InputError(f"expected a whole number, got {brief(value)}")
     if not isinstance(declared, Param) and not _fits(array, declared.dtype):
         raise InputError(f"expected whole numbers that fit {declared.dtype}, got {brief(value)}")
+    if isinstance(declared, Param) and declared.finite and np.isinf(array).any():
+        raise InputError(f"must be finite, got {brief(value)}")
     for words, limit in declared.bounds.items() if isinstance(declared, Param) else ():
         if not _BOUNDS[words](array, limit).all():
             suffix = "" if isinstance(declared.unit, EllipsisType | None) else f" {declared.unit}"
@@ -242,4 +244,4 @@ def whole_steps(seconds: float, dt: float) -> int:
 
 
 DURATION = Param(unit="s", at_least=0)
-PERIOD = Param(unit="s", above=0, below=math.inf)
+PERIOD = Param(unit="s", above=0, finite=True)

@@ -17,7 +17,7 @@ from .model import Names, Node, Port, Wire, describe_shape
 from .values import DURATION, convert, whole_steps
 
 _ARROW = re.compile(r"(->|~>)")
-_GAIN = Param(shape=..., unit=..., above=-math.inf, below=math.inf)
+_GAIN = Param(shape=..., unit=..., finite=True)
 
 
 def read_wires(level: Level, names: Names, dt: float, problems: Problems) -> Iterator[Wire]:

@@ -44,7 +44,7 @@ REFUSED = {
     ),
     "crossed integrator": (one(type="Integrator", low=1, high=0), "at least low"),
     "crossed PID": (one(type="PID", low=1, high=0), "at least low"),
-    "endless line": (one(type="Saturation", x2="inf"), "use Clip"),
+    "endless line": (one(type="Saturation", x2="inf"), "must be finite"),
     "idle column": (one(type="Table", values=[[0, 1]], time_column="0"), "goes with a `file`"),
     "idle radius": (one(type="Convolve", shape=5, kernel=[1], radius=2), "goes with `sigma`"),
     "boxes": (
