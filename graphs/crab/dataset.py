@@ -78,7 +78,7 @@ class Sight:
     """Renders views with the graph that the running crab sees by."""
 
     def __init__(self, diameter: float = 3.0) -> None:
-        self._graph = {"graph": str(Path(__file__).with_name("sight.yaml"))}
+        self._graph = {"graph": str(Path(__file__).parent / "parts" / "sight.yaml")}
         self._graph["diameter"] = f"{diameter} cm"
 
     def _load(self, poses: np.ndarray, dummies: np.ndarray) -> sf.Simulation:

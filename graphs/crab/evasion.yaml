@@ -16,8 +16,8 @@ duration: 10 s
 blocks:
   trial: {type: Flyby, drawn: $predator}
   body: {type: PlanarBody, diameter: 1.72 cm}
-  sight: {graph: sight.yaml, predator: $predator}
-  brain: {graph: brain.yaml, weights: $weights}
+  sight: {graph: parts/sight.yaml, predator: $predator}
+  brain: {graph: parts/brain.yaml, weights: $weights}
 
   # The crab is told where home is in the first step alone. Then it has its estimates and its eye.
   first_distance: {type: Product}

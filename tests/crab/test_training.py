@@ -10,9 +10,19 @@ from schemaflow.graphs.crab.trials import write_trials
 
 jax = pytest.importorskip("jax")
 pytest.importorskip("optax")
+compilation_cache = pytest.importorskip("jax.experimental.compilation_cache.compilation_cache")
 
 from schemaflow.graphs.crab.network import Network  # noqa: E402
 from schemaflow.graphs.crab.training import Training  # noqa: E402
+
+
+@pytest.fixture(autouse=True, scope="module")
+def compile_each_program_once(tmp_path_factory):
+    compilation_cache.reset_cache()
+    jax.config.update("jax_compilation_cache_dir", str(tmp_path_factory.mktemp("jax")))
+    yield
+    jax.config.update("jax_compilation_cache_dir", None)
+    compilation_cache.reset_cache()
 
 
 def run(*arguments):
@@ -55,7 +65,7 @@ def test_a_stopped_training_goes_on_to_weights_that_the_graph_agrees_with(
     frames, sight = frames_of(synthetic_trials(1, seed=5)), Sight()
     expected = unbroken.predict(prepare(frames, sight, unbroken.network.basis))
     expected["stage"] = jax.nn.softmax(expected["stage"])
-    sim = sf.load("crab/brain", params={"weights": str(out)})
+    sim = sf.load("crab/parts/brain", params={"weights": str(out)})
     traces = {name: sim.record(name) for name in (*HEADS, "stage")}
     for view, known in zip(sight.views(frames.poses, frames.dummies), frames.features, strict=True):
         sim["view"], sim["known"] = view, known

@@ -3,10 +3,9 @@ about: >-
   The shipped weights learned from synthetic trials. Lengths are in cm.
 
 params:
-  weights: {default: weights.npz, about: written by python -m schemaflow.graphs.crab.train}
+  weights: {default: ../weights.npz, about: written by python -m schemaflow.graphs.crab.train}
 
 dt: 0.2 s
-duration: 1 s
 
 blocks:
   encoder: {type: PanoramicEncoder, weights: $weights, layer: encoder}

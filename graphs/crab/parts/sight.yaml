@@ -4,8 +4,6 @@ params:
   predator: true
   diameter: {default: 3 cm, above: 0, about: of the predator}
 
-duration: 0.2 s
-
 blocks:
   things:
     type: Balls
@@ -19,5 +17,3 @@ wires:
 
 inputs: {pose: eye.pose, predator: "things.offset[0]"}
 outputs: {output: eye.output, directions: eye.directions}
-views:
-  - eye.output: {as: cells, at: eye.directions}
