@@ -151,17 +151,19 @@ class Live(Source):
             if self._watcher.saved():
                 with self._held():
                     self._reload()
-        if self._thread and self.playing:
-            self._frame_wanted = True
-        elif self._thread:
+        if self._thread and not self.playing:
             self.pause()
-        else:
+        elif not self._thread:
             self._notice_caller()
             if self.playing:
                 deadline = time.perf_counter() + _SLICE_SECONDS
                 self._advance(lambda: time.perf_counter() > deadline)
             self._stop_devices_if_paused()
             self._collect()
+
+    def drawn(self) -> None:
+        # Asked for any earlier, the next frame could arrive while this one is half drawn.
+        self._frame_wanted = self._thread is not None
 
     def _notice_caller(self) -> None:
         """Pause if someone else has stepped or reset the simulation, and follow their edits."""

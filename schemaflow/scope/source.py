@@ -135,6 +135,9 @@ class Source(ABC):
     def finish(self) -> None:
         """Go to the end at once."""
 
+    def drawn(self) -> None:  # noqa: B027
+        """The window has drawn a frame."""
+
     @abstractmethod
     def poll(self) -> None:
         """Bring the feeds up to date. The window calls this before each frame."""

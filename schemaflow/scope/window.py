@@ -152,6 +152,7 @@ class Window(QMainWindow):
             lines[_MOST_PROBLEM_LINES - 2 : -1] = ["... point here for the rest"]
         self.problem.setText("\n".join(lines))
         self.statusBar().setVisible(bool(lines))
+        source.drawn()
         self.frames += 1
 
     def closeEvent(self, event: Any) -> None:
