@@ -72,7 +72,7 @@ class HodgkinHuxley(_Shaped):
     e_e, e_i = sf.Param(0.0, unit="mV"), sf.Param(-75.0, unit="mV")
     tau_e, tau_i = sf.Param(0.003, unit="s", above=0), sf.Param(0.01, unit="s", above=0)
     capacitance = sf.Param(1.0, unit="uF/cm^2", above=0)
-    resistivity = sf.Param(100.0, unit="ohm*cm", above=0, below=math.inf)
+    resistivity = sf.Param(100.0, unit="ohm*cm", above=0, finite=True)
     temperature = sf.Param(6.3, at_least=-20, at_most=60, about="in Celsius; Q10 is 3")
     spike_at = sf.Param(0, at_least=0, about="the compartment whose spikes are the output")
     threshold = sf.Param(-10.0, unit="mV")

@@ -81,7 +81,7 @@ class NoveltyScan(sf.Block):
     profile = sf.State(shape="glances", about="the novelty at each glance")
     taken = sf.State(dtype="int64", about="glances of this scan")
     span = sf.Param(math.tau / 3, unit="rad", at_least=0, at_most=math.tau)
-    stride = sf.Param(0.1, unit="m", above=0, below=math.inf)
+    stride = sf.Param(0.1, unit="m", above=0, finite=True)
 
     def step(self, dt: float) -> None:
         self.gaze = self.turn = self.forward = 0.0

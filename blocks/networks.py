@@ -17,7 +17,7 @@ class _Trained(sf.Block):
     layer = sf.Param(None, type=str, about="what stands before the dot, if the file has several")
 
 
-class Layer(_Trained):
+class TrainedLayer(_Trained):
     """output = activation(weight input + bias), as in PyTorch's Linear."""
 
     input = sf.In(shape="inputs", dtype=...)
@@ -52,7 +52,7 @@ def softmax(values: np.ndarray) -> None:
         values[i] /= whole
 
 
-class PanoramicEncoder(Layer):
+class PanoramicEncoder(TrainedLayer):
     """M2 units, which each see all of an eye: output = relu(weight input + bias).
 
     After Gkanias (2016). A linear step before it, such as whitening, can be folded into `weight`.
@@ -61,7 +61,7 @@ class PanoramicEncoder(Layer):
     activation = sf.Param("relu", choices=ACTIVATIONS)
 
 
-class LocalEncoder(Layer):
+class LocalEncoder(TrainedLayer):
     """M1 units: as PanoramicEncoder, but each sees only a square patch (Gkanias 2016).
 
     The patches lie in `rows`, from the lowest up, and in each row from behind on the left to the
@@ -79,7 +79,7 @@ class LocalEncoder(Layer):
             raise sf.ParamError("rows", f"must divide the {self.sizes['units']} units evenly")
 
     def setup(self) -> None:
-        Layer.setup(self)
+        TrainedLayer.setup(self)
         self.centres = patch_centres(self.output.size, self.rows, self.patch)
 
     def step(self, dt: float) -> None:

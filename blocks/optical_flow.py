@@ -58,7 +58,7 @@ class FocusOfExpansion(sf.Block):
     focus = sf.Out(shape=2, about="pixels right of the middle and below it; 0 if there is none")
     rate = sf.Out(unit="1/s", about="negative when the picture shrinks")
     contact = sf.Out(unit="s", about="the time to contact, at most `longest`")
-    longest = sf.Param(100.0, unit="s", above=0, below=math.inf)
+    longest = sf.Param(100.0, unit="s", above=0, finite=True)
 
     def step(self, dt: float) -> None:
         self.find_focus()

@@ -1,7 +1,5 @@
 """The cells of the insect central complex (Stone et al. 2017). The model counts time in steps."""
 
-import math
-
 import schemaflow as sf
 
 from .functions import activate, clip, sigmoid
@@ -9,7 +7,7 @@ from .functions import activate, clip, sigmoid
 
 class _Noisy(sf.Block):
     output = sf.Out(shape=...)
-    noise = sf.Param(0.0, at_least=0, below=math.inf, about="drawn in each step, whatever dt is")
+    noise = sf.Param(0.0, at_least=0, finite=True, about="drawn in each step, whatever dt is")
 
     def add_noise(self) -> None:
         for i in range(self.output.size):

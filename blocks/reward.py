@@ -26,7 +26,7 @@ class DopamineSTDP(sf.Block):
     eligibility = sf.State(shape=("outputs", "inputs"))
     pre_trace, post_trace = sf.State(shape="inputs"), sf.State(shape="outputs")
     initial = sf.Param(0.25, shape=("outputs", "inputs"), at_least=0, about="weights")
-    spread = sf.Param(0.0, at_least=0, below=math.inf, about="of those, uniform each way")
+    spread = sf.Param(0.0, at_least=0, finite=True, about="of those, uniform each way")
     high = sf.Param(1.0, above=0)
     rate = sf.Param(0.1, unit="1/s")
     depression = sf.Param(1.05)

@@ -1,7 +1,5 @@
 """Whitening, which removes the correlations between a signal's elements."""
 
-import math
-
 import numpy as np
 
 import schemaflow as sf
@@ -36,7 +34,7 @@ class Whiten(sf.Block):
 
     input = sf.In(shape="n", dtype=...)
     output = sf.Out(shape="outputs", dtype=...)
-    samples = sf.Param(shape=("count", "n"), above=-math.inf, below=math.inf, about="as rows")
+    samples = sf.Param(shape=("count", "n"), finite=True, about="as rows")
     components = sf.Param(None, type=int, at_least=1, at_most=MOST_EXACT, about="all, if left out")
     method = sf.Param("zca", choices=("zca", "pca"))
     epsilon = sf.Param(1e-5, above=0)

@@ -25,11 +25,11 @@ class MovingTargets(sf.Block):
     output = sf.Out(shape=("count", 2), unit="rad")
     course = sf.State(shape="count", unit="rad")
     count = sf.Param(None, type=int, at_least=1, at_most=1000)
-    speed = sf.Param(math.radians(100), shape="count", unit="rad/s", at_least=0, below=math.inf)
-    wander = sf.Param(0.0, shape="count", at_least=0, below=math.inf, about="in rad per root s")
+    speed = sf.Param(math.radians(100), shape="count", unit="rad/s", at_least=0, finite=True)
+    wander = sf.Param(0.0, shape="count", at_least=0, finite=True, about="in rad per root s")
     start = sf.Param(None, shape=("count", 2), unit="rad", about="random, if left out")
     heading = sf.Param(None, shape="count", unit="rad", about="random, if left out")
-    fov = sf.Param(_FOV, shape=2, unit="rad", above=0, below=math.inf, about="width, height")
+    fov = sf.Param(_FOV, shape=2, unit="rad", above=0, finite=True, about="width, height")
     clearance = sf.Param(math.radians(20), unit="rad", at_least=0)
 
     def setup(self) -> None:
@@ -83,7 +83,7 @@ class Backdrop(_Canvas):
     file = sf.Param(None, type=Path)
     clutter = sf.Param(0.15, at_least=0, at_most=1, about="its standard deviation about 0.5")
     pattern = sf.Param(0, at_least=0, about="which clutter; the graph's seed does not change it")
-    slide = sf.Param(0.0, unit="rad/s", above=-math.inf, below=math.inf)
+    slide = sf.Param(0.0, unit="rad/s", finite=True)
     moved = sf.State(unit="rad")
     strip = sf.Derived(about="the picture, and then its start again, a row at a time")
 

@@ -19,23 +19,18 @@ FARTHEST = (math.inf, 0)
 # Rays are tested so many at a time, since most miss.
 _BUNDLE = 128
 
-
-def _number(default: float, unit: str | None, about: str = "") -> sf.Param:
-    return sf.Param(default, unit=unit, above=-math.inf, below=math.inf, about=about)
-
-
 _BALL = {
     "name": sf.Param(""),
-    "label": _number(1.0, None, "what it counts as, for scoring"),
+    "label": sf.Param(1.0, finite=True, about="what it counts as, for scoring"),
     "present": sf.Param(True),
-    **{key: _number(0.0, "m") for key in ("x", "y")},
-    "z": sf.Param(None, unit="m", about="of its centre; it rests on the ground, if left out"),
-    **{key: _number(0.0, "m/s") for key in ("vx", "vy", "vz")},
-    "radius": sf.Param(0.05, unit="m", above=0, below=math.inf),
+    **{key: sf.Param(0.0, unit="m", finite=True) for key in ("x", "y")},
+    "z": sf.Param(None, unit="m", finite=True, about="of its centre; else it rests on the ground"),
+    **{key: sf.Param(0.0, unit="m/s", finite=True) for key in ("vx", "vy", "vz")},
+    "radius": sf.Param(0.05, unit="m", above=0, finite=True),
     "colour": sf.Param(0.0, shape=3, at_least=0, at_most=1, about="red, green, blue"),
     "start": sf.Param(0.0, unit="s", at_least=0, about="when it appears, at x, y, z"),
     "stop": sf.Param(math.inf, unit="s", at_least=0),
-    "blink": sf.Param(0.0, unit="Hz", at_least=0, below=math.inf),
+    "blink": sf.Param(0.0, unit="Hz", at_least=0, finite=True),
     "dim": sf.Param(0.1, at_least=0, at_most=1, about="its brightness between flashes"),
 }
 

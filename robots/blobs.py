@@ -18,7 +18,7 @@ class HueBlobs(sf.Block, compiled=False):
 
     input = sf.In(shape=("rows", "columns", 3), dtype="float32", kind="image")
     output = sf.Out(shape=("blobs", 3), unit="px")
-    hue = sf.Param(0.0, unit="deg", above=-math.inf, below=math.inf, about="red 0, green 120")
+    hue = sf.Param(0.0, unit="deg", finite=True, about="red 0, green 120")
     tolerance = sf.Param(30.0, unit="deg", above=0, at_most=180)
     saturation = sf.Param(0.35, at_least=0, at_most=1, about="the least that counts")
     brightness = sf.Param(0.05, at_least=0, at_most=1, about="the least that counts")

@@ -10,11 +10,11 @@ from .geometry import turned, wrap
 class Body(sf.Block):
     """What all bodies on the plane share: where they start, and how they are drawn."""
 
-    x = sf.Param(0.0, unit="m", below=math.inf, above=-math.inf, about="of the first pose")
-    y = sf.Param(0.0, unit="m", below=math.inf, above=-math.inf)
-    heading = sf.Param(0.0, unit="rad", below=math.inf, above=-math.inf)
+    x = sf.Param(0.0, unit="m", finite=True, about="of the first pose")
+    y = sf.Param(0.0, unit="m", finite=True)
+    heading = sf.Param(0.0, unit="rad", finite=True)
     scatter = sf.Param(
-        0.0, unit="rad", at_least=0, below=math.inf, about="of the first heading, at most"
+        0.0, unit="rad", at_least=0, finite=True, about="of the first heading, at most"
     )
 
     def first_heading(self) -> float:
@@ -44,8 +44,8 @@ class PlanarBody(Body):
     velocity = sf.Out(shape=2, unit="m/s", about="over the ground, along x and y")
     motion = sf.State(shape=5, about="x, y, heading, and v along x and y")
     nose = sf.State(shape=(2, 2), unit="m", about="a line that shows the heading")
-    tau = sf.Param(0.0, unit="s", at_least=0, below=math.inf)
-    diameter = sf.Param(0.1, unit="m", above=0, below=math.inf, about="as drawn")
+    tau = sf.Param(0.0, unit="s", at_least=0, finite=True)
+    diameter = sf.Param(0.1, unit="m", above=0, finite=True, about="as drawn")
 
     def setup(self) -> None:
         self.motion[:3] = self.x, self.y, self.first_heading()
@@ -90,7 +90,7 @@ class Obstacles(sf.Block):
     contact = sf.Out()
     collisions = sf.State(dtype="int64")
     colliding = sf.State(dtype=bool)
-    radius = sf.Param(0.01, unit="m", at_least=0, below=math.inf, about="of the body")
+    radius = sf.Param(0.01, unit="m", at_least=0, finite=True, about="of the body")
 
     def step(self, dt: float) -> None:
         self.push[0] = self.push[1] = 0.0

@@ -1,4 +1,4 @@
-"""An eye of many ommatidia, which looks at a world of balls or at a panoramic picture."""
+"""An eye of many ommatidia, which looks at a world of balls or at a picture of all round."""
 
 import math
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ import numpy as np
 import schemaflow as sf
 from schemaflow.blocks.functions import copy
 
-from . import ommatidia, panoramas
+from . import ommatidia, photospheres
 from .balls import COLUMNS
 from .outlines import paint_balls
 
@@ -59,7 +59,7 @@ class CompoundEye(sf.Block):
 class _Scene(CompoundEye):
     pose = sf.In(shape=3, kind="pose")
     balls = sf.In(shape=("things", COLUMNS))
-    height = sf.Param(0.0198, unit="m", above=0, below=math.inf, about="above the ground")
+    height = sf.Param(0.0198, unit="m", above=0, finite=True, about="above the ground")
     sky = sf.Param([0.75, 0.85, 0.95], shape=3, at_least=0, at_most=1)
     ground = sf.Param([0.76, 0.7, 0.5], shape=3, at_least=0, at_most=1)
     axes = sf.Derived()
@@ -81,7 +81,7 @@ class _Scene(CompoundEye):
 
 class _Equirectangular(CompoundEye):
     input = sf.In(shape=..., dtype=..., kind="image")
-    yaw = sf.Param(0.0, unit="rad", above=-math.inf, below=math.inf)
+    yaw = sf.Param(0.0, unit="rad", finite=True)
     starts = sf.Derived()
     pixels = sf.Derived()
     shares = sf.Derived()
@@ -92,14 +92,14 @@ class _Equirectangular(CompoundEye):
         if len(shape) < 2 or shape[2:] not in ((), (1,), (3,)) or min(shape[:2]) < 2:
             raise sf.InputError(f"expected a grey or colour picture, got the shape {list(shape)}")
 
-    def projection(self, rows: int, columns: int) -> panoramas.Projection:
-        return panoramas.Equirectangular(rows, columns)
+    def projection(self, rows: int, columns: int) -> photospheres.Projection:
+        return photospheres.Equirectangular(rows, columns)
 
     def setup(self) -> None:
         layout, shape = self.layout(), self.sizes["shape"]
         self.directions, self.channels = layout[:, :2], math.prod(shape[2:])
         layout[:, 0] += self.yaw
-        matrix = panoramas.sampling_matrix(layout, self.projection(*shape[:2]))
+        matrix = photospheres.sampling_matrix(layout, self.projection(*shape[:2]))
         self.starts, self.pixels = matrix.indptr, matrix.indices.astype(np.uint32)
         self.shares = matrix.data
 
@@ -123,9 +123,7 @@ def weighted(picture: np.ndarray, pixels: np.ndarray, shares: np.ndarray, channe
 
 class _DualFisheye(_Equirectangular):
     fov = sf.Param(math.pi, unit="rad", at_least=math.pi, below=math.tau, about="across a circle")
-    roll = sf.Param(
-        0.0, shape=2, unit="rad", above=-math.inf, below=math.inf, about="of up, anticlockwise"
-    )
+    roll = sf.Param(0.0, shape=2, unit="rad", finite=True, about="of up, anticlockwise")
     circles = sf.Param(None, shape=None, about="x, y and radius of each, in pixels")
 
     def check(self) -> None:
@@ -135,10 +133,10 @@ class _DualFisheye(_Equirectangular):
         ):
             raise sf.ParamError("circles", "expected [[x, y, radius], [x, y, radius]], all above 0")
 
-    def projection(self, rows: int, columns: int) -> panoramas.Projection:
+    def projection(self, rows: int, columns: int) -> photospheres.Projection:
         halves = [[x * columns / 4, rows / 2, min(columns / 4, rows / 2)] for x in (1, 3)]
         circles = np.array(halves) if self.circles is None else self.circles
-        return panoramas.DualFisheye(rows, columns, self.fov, self.roll, circles)
+        return photospheres.DualFisheye(rows, columns, self.fov, self.roll, circles)
 
 
 @cache

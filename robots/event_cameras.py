@@ -29,7 +29,7 @@ class EventCamera(sf.Block):
     reference = sf.State(shape=("rows", "columns"))
     threshold = sf.Param(0.2, at_least=0.01)
     mismatch = sf.Param(0.03, at_least=0, about="the threshold's standard deviation over pixels")
-    noise = sf.Param(0.1, unit="Hz", at_least=0, below=math.inf, about="stray events of a pixel")
+    noise = sf.Param(0.1, unit="Hz", at_least=0, finite=True, about="stray events of a pixel")
     dark = sf.Param(0.01, above=0, about="the brightness below which a pixel goes blind")
     capacity = sf.Param(None, type=int, at_least=1, about="events in a step; else 32 a pixel")
     thresholds = sf.Derived()

@@ -17,9 +17,7 @@ class Lens(sf.Block):
     """An equidistant lens: distance from the picture's middle is angle from the axis."""
 
     fov = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="across the columns")
-    yaw = sf.Param(
-        0.0, unit="rad", above=-math.inf, below=math.inf, about="of the axis, left of the heading"
-    )
+    yaw = sf.Param(0.0, unit="rad", finite=True, about="of the axis, left of the heading")
 
 
 def bearing(left: float, up: float) -> float:

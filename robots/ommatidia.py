@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from schemaflow.blocks.columns import Columns
+from schemaflow.blocks.headings import Columns
 from schemaflow.errors import InputError
 
 MOST_OMMATIDIA = 100_000

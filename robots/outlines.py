@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .balls import BLUE, GREEN, RADIUS, RED, X, Y, Z
+from .balls import BLUE, FARTHEST, GREEN, RADIUS, RED, X, Y, Z, next_nearer
 
 # A Gaussian is taken to end so many standard deviations out, and summed in so many strips.
 _REACH, _STRIPS = 4.0, 12
@@ -24,20 +24,10 @@ def paint_balls(
     balls: np.ndarray,
 ) -> None:
     """Paint the balls' greys over `view`, the farthest first. `axes` is (3, cells)."""
-    painted = (math.inf, 0)
-    while True:
-        farthest = (0.0, -1)
-        for n in range(len(balls)):
-            x, y, z = balls[n, X] - pose[0], balls[n, Y] - pose[1], balls[n, Z] - height
-            tangent = x * x + y * y + z * z - balls[n, RADIUS] ** 2
-            # What lies flat on the ground can hide nothing.
-            depth = 1e300 if balls[n, Z] <= 0 else tangent
-            if balls[n, RADIUS] > max(-balls[n, Z], 0.0) and farthest < (depth, n) < painted:
-                farthest = (depth, n)
-        if farthest[1] < 0 or farthest[0] <= 0:
-            return
-        _paint(view, axes, sigmas, pose, height, balls[farthest[1]])
-        painted = farthest
+    painted = next_nearer(balls, pose, height, FARTHEST, True)
+    while painted[1] >= 0:
+        _paint(view, axes, sigmas, pose, height, balls[painted[1]])
+        painted = next_nearer(balls, pose, height, painted, True)
 
 
 def _outline(distance: float, height: float, ball: np.ndarray) -> tuple[float, float, float]:

@@ -39,7 +39,7 @@ class PanoramicEye(Panoramic):
     pose = sf.In(shape=3, kind="pose")
     blades = sf.In(shape=(ROWS, "triangles"), dtype="float32")
     output = FiniteOut(shape=("rows", "columns"), dtype="float32", kind="image")
-    height = sf.Param(0.01, unit="m", at_least=0, below=math.inf, about="above the ground")
+    height = sf.Param(0.01, unit="m", at_least=0, finite=True, about="above the ground")
     sky = sf.Param(1.0, at_least=0, at_most=1)
     ground = sf.Param(183 / 255, at_least=0, at_most=1)
     picture = sf.State(shape=("rows", "columns"), dtype="float32")

@@ -29,10 +29,10 @@ class Route(sf.Block):
     output = sf.Out(shape=("waypoints", 3), about="rows of x, y, heading")
     file = sf.Param(None, type=Path, about=_ROUTES)
     name = sf.Param(None, type=str, about="such as Ant1_Route1; the file's first, if left out")
-    stride = sf.Param(0.1, unit="m", at_least=0.001, below=math.inf)
+    stride = sf.Param(0.1, unit="m", at_least=0.001, finite=True)
     x = sf.Param(0.0, unit="m", above=-1e6, below=1e6)
     y = sf.Param(0.0, unit="m", above=-1e6, below=1e6)
-    length = sf.Param(8.0, unit="m", above=0, below=math.inf, about="of a random route")
+    length = sf.Param(8.0, unit="m", above=0, finite=True, about="of a random route")
     winding = sf.Param(0.45, unit="rad", at_least=0, at_most=10, about="its headings' deviation")
 
     def infer(self) -> dict[str, int]:

@@ -86,7 +86,7 @@ class PursuitScore(sf.Block):
     distance = sf.Out(unit="rad", about="to the nearest target")
     progress = sf.Out(unit="rad/s")
     before = sf.State(shape=2, unit="rad", about="the focal point in the last step")
-    reach = sf.Param(math.radians(2), unit="rad", at_least=0, below=math.inf)
+    reach = sf.Param(math.radians(2), unit="rad", at_least=0, finite=True)
 
     def step(self, dt: float) -> None:
         moved_x, moved_y = self.focus[0] - self.before[0], self.focus[1] - self.before[1]

@@ -113,7 +113,7 @@ class RoundPool(sf.Block):
     output = sf.Out(unit="m", about="the radius, for a sonar")
     touched = sf.Out(about="1 once the swimmer has reached the wall")
     nearest = sf.State(math.inf, unit="m", about="the least distance to the wall so far")
-    radius = sf.Param(8.0, unit="m", above=0, below=math.inf)
+    radius = sf.Param(8.0, unit="m", above=0, finite=True)
 
     def step(self, dt: float) -> None:
         self.nearest = min(self.nearest, self.radius - math.hypot(self.pose[0], self.pose[1]))
@@ -131,7 +131,7 @@ class PoolSonar(sf.Block):
     pool = sf.In(unit="m", about="its radius")
     output = sf.Out(shape="beams", unit="m", about="`far` without an echo")
     fov = sf.Param(math.pi, unit="rad", above=0, at_most=math.tau, about="shared by the beams")
-    far = sf.Param(5.0, unit="m", above=0, below=math.inf)
+    far = sf.Param(5.0, unit="m", above=0, finite=True)
 
     def step(self, dt: float) -> None:
         for n in range(self.output.size):

@@ -42,15 +42,15 @@ blocks:
   start_distance: {type: Sum}
 
 wires:
-  - trial.placing -> body.carry
-  - trial.start -> body.place
+  - trial.carry -> body.carry
+  - trial.place -> body.place
   - trial.position -> sight.predator
   - body.pose -> sight.pose
   - sight -> brain.view: 0 if $blind else 1
 
   - trial.start_distance -> first_distance.a: 100
-  - trial.placing -> first_distance.b
-  - trial.placing -> first_bearing.strength
+  - trial.carry -> first_distance.b
+  - trial.carry -> first_bearing.strength
   - first_distance -> brain.known[0]: $home_feedback
   - first_bearing -> brain.known[1:9]: $home_feedback
   - brain.distance ~> brain.known[0:1]: $home_feedback

@@ -37,7 +37,7 @@ def synthetic_trials(count: int, seed: int = 0) -> list[Trial]:
         sim.reset(seed=_FIRST_SEED + int(rng.integers(_FIRST_SEED)))
         sim.step(FRAMES)
         dummy = course.values * (math.nan if rng.random() < SHARE_UNDISTURBED else 100)
-        crab, response = behave(100 * sim["flyby.start"][:2], dummy, rng)
+        crab, response = behave(100 * sim["flyby.place"][:2], dummy, rng)
         trials.append(Trial(f"synthetic-{number + 1}", crab, dummy, response))
     return trials
 

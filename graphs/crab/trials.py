@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schemaflow.blocks.columns import Columns
+from schemaflow.blocks.headings import Columns
 from schemaflow.errors import InputError
 
 STEP = 0.2

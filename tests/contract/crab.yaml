@@ -7,7 +7,7 @@ CompoundEye:
   - {count: 300, things: 3}
   - {count: 40, source: equirectangular, shape: [16, 32, 3], steps: 4}
   - {count: 40, source: dual_fisheye, shape: [16, 32], steps: 4}
-Layer: []
+TrainedLayer: []
 PanoramicEncoder: []
 LocalEncoder: []
 LSTM: []

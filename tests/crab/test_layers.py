@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import schemaflow as sf
-from schemaflow.blocks.networks import LSTM, Layer, LocalEncoder, PanoramicEncoder
+from schemaflow.blocks.networks import LSTM, LocalEncoder, PanoramicEncoder, TrainedLayer
 from schemaflow.blocks.whitening import principal_components
 from schemaflow.testing import check_block
 
@@ -93,7 +93,9 @@ def test_a_file_that_is_no_npz(write):
 
 def test_softmax_survives_large_drives(save):
     weights = save({"a.weight": np.eye(2), "a.bias": [1000, 1000], "b.weight": np.ones((1, 1))})
-    seen = outputs([[0, math.log(3)]], type=Layer, weights=weights, layer="a", activation="softmax")
+    seen = outputs(
+        [[0, math.log(3)]], type=TrainedLayer, weights=weights, layer="a", activation="softmax"
+    )
     assert seen[0] == pytest.approx([0.25, 0.75])
 
 
@@ -115,7 +117,7 @@ def test_contracts(save):
     weights = save(lstm_arrays(2) | {"weight": np.random.default_rng(0).normal(size=(4, 6))})
     check_block(LSTM, weights=weights)
     check_block(LSTM, weights=weights, window=3, gates="hard_sigmoid")
-    for block in Layer, PanoramicEncoder, LocalEncoder:
+    for block in TrainedLayer, PanoramicEncoder, LocalEncoder:
         check_block(block, weights=weights)
 
 

@@ -15,11 +15,11 @@ blocks:
   frame: {type: Concatenate}
   lstm: {type: LSTM, weights: $weights, gates: hard_sigmoid, window: 5}
 
-  distance: {type: Layer, weights: $weights, layer: distance, activation: relu}
-  bearing: {type: Layer, weights: $weights, layer: bearing, activation: tanh}
-  speed: {type: Layer, weights: $weights, layer: speed, activation: relu}
-  direction: {type: Layer, weights: $weights, layer: direction, activation: tanh}
-  stage: {type: Layer, weights: $weights, layer: stage, activation: softmax}
+  distance: {type: TrainedLayer, weights: $weights, layer: distance, activation: relu}
+  bearing: {type: TrainedLayer, weights: $weights, layer: bearing, activation: tanh}
+  speed: {type: TrainedLayer, weights: $weights, layer: speed, activation: relu}
+  direction: {type: TrainedLayer, weights: $weights, layer: direction, activation: tanh}
+  stage: {type: TrainedLayer, weights: $weights, layer: stage, activation: softmax}
 
 wires:
   - encoder -> widen -> frame.a

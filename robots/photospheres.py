@@ -1,4 +1,4 @@
-"""Where a direction falls in a panoramic picture, and the pixels that an ommatidium sees.
+"""Where a direction falls in a picture of the whole sphere, and the pixels that an ommatidium sees.
 
 Places are measured from the picture's top left corner, so the first pixel's centre is (0.5, 0.5).
 """
