@@ -143,7 +143,7 @@ def _check_outputs(
         raise InputError(f"{out} exists, and a resumed run records only its own part; rename one")
     if plot or video:
         from ..figures.canvas import PICTURES
-        from ..figures.plot import CODECS
+        from ..figures.film import CODECS
 
         refuse_bad_output(plot, PICTURES)
         refuse_bad_output(video, CODECS)
@@ -188,7 +188,8 @@ def _advise(sim: "Simulation", checkpoint: Path | None, realtime: bool) -> None:
 
 def _save_pictures(recording: Path, picture: Path | None, video: Path | None) -> None:
     from ..figures.canvas import save
-    from ..figures.plot import film, plot
+    from ..figures.film import film
+    from ..figures.plot import plot
     from ..recording import open_run
 
     with open_run(recording) as stored:

@@ -1,9 +1,7 @@
 """A recording on one sheet."""
 
-import importlib
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -40,10 +38,3 @@ def sheet(run: Run, ports: Sequence[str] | None) -> tuple[Figure, list[Show]]:
 def plot(run: Run, ports: Sequence[str] | None = None) -> Figure:
     """The world, if there is one, and a panel for each port."""
     return sheet(run, ports)[0]
-
-
-def __getattr__(name: str) -> Any:
-    """Until cli/run.py imports these from `film`."""
-    if name not in ("film", "CODECS"):
-        raise AttributeError(name)
-    return getattr(importlib.import_module(".film", __package__), name)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..block import Block
 from ..engine.machine import Machine
 from ..errors import GraphError, InputError, Place, Problems
 from ..events import received
-from ..fields import Derived, In, Param
+from ..fields import Derived, In, Param, State
 from ..graph.document import from_python, to_plain
 from ..graph.lookup import describe_shape
 from ..graph.model import Port
@@ -60,6 +61,9 @@ def write(machine: Machine, port: Port, value: Any) -> None:
     ):
         raise InputError(f"it is wired from {wires[0].source}; set that, or remove the wire")
     whole = machine.buffer(port)
+    # Compiled steps index with such state, unchecked.
+    if isinstance(port.field, State) and whole.dtype.kind in "iu":
+        raise InputError("state in whole numbers is the block's own count, and cannot be set")
     if port.field.kind == "events":
         _write_events(whole, value)
         return
@@ -110,6 +114,7 @@ def set_in_place(machine: Machine, port: Port, value: Any) -> bool:
         name not in instance.buffers
         or name in instance.read_by_setup
         or name in size_keys(node.block)
+        or _may_choose_the_class(node.block, name)
     ):
         return False
     if field.unit is ... and (node.unit or isinstance(value, str)):
@@ -129,3 +134,9 @@ def set_in_place(machine: Machine, port: Port, value: Any) -> bool:
     problems.raise_any()
     node.params[name] = instance.buffers[name][...] = checked
     return True
+
+
+def _may_choose_the_class(block: type[Block], name: str) -> bool:
+    """Whether a `specialise` has been shown this parameter."""
+    choosers = [base for base in block.__mro__ if "specialise" in vars(base) and base is not Block]
+    return any(name in getattr(base, "fields", ()) for base in choosers)

@@ -84,3 +84,25 @@ def test_frog_trials_neither_check_nor_build_again(monkeypatch):
     monkeypatch.setattr(Machine, "__init__", lambda *a, **k: built.append(build(*a, **k)))
     assert [*sf.sweep("frog/detour", {"offset": offsets}, workers=1)["bumps"]] == bumps
     assert len(set(bumps)) > 1 and len(built) == 1
+
+
+def test_a_param_that_chose_the_class_chooses_again():
+    class Power(sf.Block, compiled=False):
+        output = sf.Out()
+        n = sf.Param(1.0)
+        count = sf.State(dtype="int64")
+
+        @classmethod
+        def specialise(cls, params):
+            class Fixed(cls):
+                def step(self, dt):
+                    self.output = 2 ** params["n"]
+
+            return Fixed
+
+    sim = sf.load({"blocks": {"a": {"type": Power}}})
+    sim["a.n"] = 3
+    sim.step()
+    assert sim["a"] == 8
+    with pytest.raises(sf.InputError, match="own count"):
+        sim["a.count"] = 4e9
