@@ -3,6 +3,7 @@
 import harness  # noqa: F401 (pins one thread)
 
 # isort: split
+import gc
 import os
 import subprocess
 import sys
@@ -69,12 +70,13 @@ def growth() -> None:
             build(scale)
             tracemalloc.start()
             sim, _ = build(scale)
-            memory = tracemalloc.get_traced_memory()[1]
+            gc.collect()
+            memory = tracemalloc.get_traced_memory()[0]
             tracemalloc.stop()
             costs.append((fastest(partial(sim.step, workloads.STEPS[name] // 5)), memory))
         (small, little), (large, much) = costs
         report(f"{name} at ten times the size: time", large / small, "x", "10")
-        report(f"{name} at ten times the size: peak memory", much / little, "x", "10")
+        report(f"{name} at ten times the size: memory held", much / little, "x", "10")
 
 
 def threads() -> None:

@@ -1,5 +1,7 @@
 """Connections that carry spikes."""
 
+from typing import Any
+
 import numpy as np
 
 import schemaflow as sf
@@ -8,6 +10,10 @@ from schemaflow.kernels import next_spike
 
 from .connections import Connected, compact, group_by
 from .functions import copy, fill
+
+
+def _of(values: np.ndarray, synapse: int) -> Any:
+    return values[synapse] if values.size > 1 else values[0]
 
 
 class Synapses(Connected):
@@ -43,8 +49,9 @@ class Synapses(Connected):
         order, self.starts = group_by(pre, self.input.size)
         lags = np.round(np.divide(self.delays, self.dt)).astype(np.int32)
         self.targets = compact(post[order], self.output.size)
-        self.strengths = np.broadcast_to(self.weights, pre.shape)[order]
-        self.lags = np.broadcast_to(lags, pre.shape)[order]
+        # One value for all is kept once, since a large network waits mostly for memory.
+        self.strengths = self.weights[order] if np.ndim(self.weights) else [self.weights]
+        self.lags = lags[order] if lags.ndim else [lags]
         self.pending = np.zeros((lags.max(), self.output.size))
 
     def step(self, dt: float) -> None:
@@ -52,9 +59,9 @@ class Synapses(Connected):
         depth, source = len(self.pending), next_spike(self.input, 0)
         while source < self.input.size:
             for k in range(self.starts[source], self.starts[source + 1]):
-                target, amount = self.targets[k], self.input[source] * self.strengths[k]
-                if depth and self.lags[k]:
-                    self.pending[(self.now + self.lags[k]) % depth, target] += amount
+                target, amount = self.targets[k], self.input[source] * _of(self.strengths, k)
+                if depth and _of(self.lags, k):
+                    self.pending[(self.now + _of(self.lags, k)) % depth, target] += amount
                 else:
                     self.output[target] += amount
                     self.touched[min(self.arrivals, self.touched.size - 1)] = target

@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..block import Block
-from ..fields import Field, FiniteOut, Out, Param
+from ..fields import Field, FiniteOut, Out, Param, Share
 from ..inspection import names_used
 
 # What a compiled step returns.
@@ -33,6 +33,8 @@ class Slot(NamedTuple):
 def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
     """The slots that a block's `step` uses, and the words of its row."""
     used = names_used(type(block), "step")
+    # Outputs that several threads write are searched once, after them all.
+    is_shared = parts_of(block) > 1
     slots, words = [], list(struct.unpack("q", struct.pack("d", block.dt)))
     for name, value in block._values.items():
         field = block.fields.get(name)
@@ -43,7 +45,7 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
                 "uniform" if value.ndim and value.size and not any(value.strides) else "array"
             )
             writable = field is not None and field.writable
-            watched = isinstance(field, Out) and is_watched(field, value)
+            watched = isinstance(field, Out) and is_watched(field, value) and not is_shared
             slots.append(Slot(name, form, value.dtype, value.ndim, writable, watched))
             words += [address(value), *value.shape]
         elif isinstance(field, Param) and (field.choices or value is None):
@@ -54,6 +56,11 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
         slots.append(Slot("rng", "rng"))
         words += [bits.state_address, *(function_address(call) for call in calls)]
     return tuple(slots), words
+
+
+def parts_of(block: Block) -> int:
+    """Among how many threads a block shares out its work, through a `Share` named `share`."""
+    return int(block._values["share"][1]) if isinstance(block.fields.get("share"), Share) else 1
 
 
 def is_watched(field: Field, buffer: np.ndarray) -> bool:

@@ -11,13 +11,12 @@ import numpy as np
 
 from ..block import Block
 from ..errors import InputError
-from ..fields import Share
 from ..inspection import class_member, names_used
 from .cache import entry_point
 from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
 from .memory import Memory
-from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
+from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out, parts_of
 
 _NATIVE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
 # A Python row needs neither of the entry point's arguments, and is quicker without them.
@@ -152,21 +151,20 @@ def _workers(process: int) -> ThreadPoolExecutor:
 
 def in_parts(block: Block, debug: bool) -> Callable[[], None] | None:
     """A function that runs all parts of a block that shares out its work; None if it does not."""
-    name = next((name for name, field in block.fields.items() if isinstance(field, Share)), None)
-    if name is None or (count := getattr(block, name)[1]) == 1:
+    if (count := parts_of(block)) == 1:
         return None
     shares = [np.array([index, count]) for index in range(count)]
 
     def one_by_one() -> None:
         for share in shares:
-            block._values[name] = share
+            block._values["share"] = share
             block.step(block.dt)
 
     if debug:
         return one_by_one
     tables = [Table(Clock(0.0)) for _ in shares]
     for table, share in zip(tables, shares, strict=True):
-        block._values[name] = share
+        block._values["share"] = share
         table.add(block)
         table.finish()
 
