@@ -25,6 +25,8 @@ reproduce: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/write_reference.py > docs/reference.md
+	for graph in frog/detour ant/one_ring lamprey/pool dragonfly/hunt crab/evasion hybrid/homing_lamprey; do \
+		$(BIN)/schemaflow draw $$graph -o docs/figures/$${graph%/*}_graph.svg || exit 1; done
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv .venv

@@ -56,7 +56,7 @@ def starts(folder: Path) -> None:
     frog = partial(command, SCHEMAFLOW_CACHE=str(folder / "cache"))
     report("frog/detour, empty cache", fastest(lambda: frog("run", "frog/detour"), 1), "s", "20")
     report("frog/detour, warm cache", fastest(lambda: frog("run", "frog/detour"), 3), "s", "2")
-    text = shipped()["frog/detour"].read_text().replace("world.yaml", "frog/world")
+    text = shipped()["frog/detour"].read_text().replace("parts/world.yaml", "frog/parts/world")
     edited = folder / "edited.yaml"
     edited.write_text(text.replace("TH10 -> SoAvoid", "TH10 -> SoAvoid: {delay: 2 s}"))
     report("frog/detour, rewired", fastest(lambda: frog("run", edited), 1), "s", "2")

@@ -51,11 +51,11 @@ class SearchField(sf.Block):
 class OffsetMemory(sf.Block):
     """A learned schema: while `hold` is on, marks a distance to both sides of the anchor.
 
-    Each step of `teach` stores |offset| and raises the marks by `rate`, up to `height`.
+    Each step of `learn` stores |offset| and raises the marks by `rate`, up to `height`.
     After the schema learning of Corbacho and Weitzenfeld (2002).
     """
 
-    teach = sf.In()
+    learn = sf.In()
     offset = sf.In()
     anchor = sf.In(about="the place of a landmark")
     hold = sf.In(1.0)
@@ -66,7 +66,7 @@ class OffsetMemory(sf.Block):
     rate = sf.Param(1.0, at_least=0)
 
     def step(self, dt: float) -> None:
-        if self.teach:
+        if self.learn:
             self.distance = abs(self.offset)
             self.strength = min(self.strength + self.rate, self.height)
         fill(self.output, 0.0)

@@ -88,14 +88,14 @@ class _Picture(sf.Block):
     output = sf.Out(shape=..., dtype="float32", kind="image", about="rows from the top, 0 to 1")
     file = sf.Param(type=Path)
     colour = sf.Param("grey", choices=("grey", "rgb", "red", "green", "blue"))
-    width = sf.Param(None, type=int, at_least=1, about="to resize to; keeps the proportions alone")
-    height = sf.Param(None, type=int, at_least=1)
+    columns = sf.Param(None, type=int, at_least=1, about="to resize to; alone, keeps proportions")
+    rows = sf.Param(None, type=int, at_least=1)
 
     def shape_for(self, height: int, width: int) -> dict[str, Any]:
-        scale = self.width / width if self.width else self.height / height if self.height else 1
+        scale = self.columns / width if self.columns else self.rows / height if self.rows else 1
         size = (
-            self.height or max(round(height * scale), 1),
-            self.width or max(round(width * scale), 1),
+            self.rows or max(round(height * scale), 1),
+            self.columns or max(round(width * scale), 1),
         )
         return {"shape": (*size, 3) if self.colour == "rgb" else size}
 

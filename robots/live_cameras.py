@@ -25,13 +25,13 @@ class Camera(_Picture):
 
     device = sf.Param(0, at_least=0, at_most=99, about="the camera's number")
     file = sf.Param(None, type=Path, about="a film to use in its place")
-    width = sf.Param(160, at_least=1, at_most=8192)
-    height = sf.Param(120, at_least=1, at_most=8192)
+    columns = sf.Param(160, at_least=1, at_most=8192)
+    rows = sf.Param(120, at_least=1, at_most=8192)
     timeout = sf.Param(2.0, unit="s", above=0, at_most=3600, about="a longer silence is a loss")
     taken = sf.State(dtype="int64", about="how many pictures have been given")
 
     def infer(self) -> dict[str, Any]:
-        return dict(self.shape_for(self.height, self.width))
+        return dict(self.shape_for(self.rows, self.columns))
 
     def setup(self) -> None:
         self.film = self.live = None

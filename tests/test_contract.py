@@ -18,7 +18,7 @@ SETTINGS = {
     for path in sorted((Path(__file__).parent / "contract").glob("*.yaml"))
     for name, cases in yaml.safe_load(path.read_text()).items()
 }
-PARTS = [name for name in shipped() if "/parts/" in name or name == "frog/world"]
+PARTS = [name for name in shipped() if "/parts/" in name]
 WHOLES = [name for name in shipped() if name not in PARTS]
 # These wait for a parent's picture or file, and the dragonfly's tests run them.
 UNFINISHED = {

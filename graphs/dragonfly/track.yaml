@@ -12,7 +12,7 @@ dt: 1 ms
 until: film.ended
 
 blocks:
-  film: {type: Video, file: $video, colour: green, width: $facets, interpolate: true}
+  film: {type: Video, file: $video, colour: green, columns: $facets, interpolate: true}
   estmd: {graph: parts/estmd.yaml, polarity: $polarity}
   evidence: {type: Leaky, tau: $memory}
 

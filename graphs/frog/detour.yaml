@@ -16,7 +16,7 @@ until: world.caught
 
 blocks:
   world:
-    graph: world.yaml
+    graph: parts/world.yaml
     barrier: $barrier
     opening: $opening
     prey: $prey
@@ -103,7 +103,7 @@ wires:
   - bump_field.active ~> lesson.bumped
   - WTA.offset ~> lesson.heading
   - worm.offset ~> lesson.worm
-  - lesson.teach ~> learned_field.teach
+  - lesson.teach ~> learned_field.learn
   - lesson.offset ~> learned_field.offset
   - worm.offset -> learned_field.anchor
   - SoAvoid.asserted -> learned_field.hold

@@ -69,8 +69,9 @@ def diagram(graph: Graph, opened: Collection[str] = ()) -> Diagram:
     for wire in sorted(graph.wires, key=str):
         source, target = box_of(wire.source.node.path), box_of(wire.target.node.path)
         if source != target or not boxes[source].is_subgraph:
+            ends = _port_name(graph, source, wire.source), _port_name(graph, target, wire.target)
             link = Link(source, target, wire.delay > 0, "", _sort(wire))
-            labels.setdefault(link, []).append(_label(wire, graph.dt))
+            labels.setdefault(link, []).append(_label(wire, ends, graph.dt))
     links = [
         link._replace(label=", ".join(dict.fromkeys(filter(None, texts))))
         for link, texts in labels.items()
@@ -84,10 +85,10 @@ def _sort(wire: Wire) -> Literal["data", "excites", "inhibits"]:
     return "inhibits" if np.any(np.less(wire.gain or 0, 0)) else "excites"
 
 
-def _label(wire: Wire, dt: float) -> str:
+def _label(wire: Wire, ends: tuple[str, str], dt: float) -> str:
     if wire.is_support:
         return f"{wire.gain or 0:g}"
-    words = [_port_name(wire.source) or _port_name(wire.target)]
+    words = [ends[0] or ends[1]]
     if wire.target.name in SCHEMA_PORTS:
         words = [wire.target.name]
     if wire.gain is not None:
@@ -97,8 +98,18 @@ def _label(wire: Wire, dt: float) -> str:
     return " ".join(filter(None, words))
 
 
-def _port_name(port: Port) -> str:
-    return "" if port.name in ("input", "output") else port.name
+def _port_name(graph: Graph, box: str, port: Port) -> str:
+    """A closed subgraph's own name for the port, if it has one. The usual names go unsaid."""
+    names, name = graph.names, port.name
+    if box in names.subgraphs:
+        aliases = names.inputs | {path: [output] for path, output in names.outputs.items()}
+        for path, ports in aliases.items():
+            owner, _, own = path.rpartition(".")
+            if owner == box and any(
+                port[:2] == p[:2] and port.indices[: len(p.indices)] == p.indices for p in ports
+            ):
+                name = own
+    return "" if name in ("input", "output") else name
 
 
 def to_dot(picture: Diagram) -> str:

@@ -72,7 +72,7 @@ def test_image(drive, tmp_path):
     cv2.imwrite(str(file := tmp_path / "p.png"), rgb[:, :, ::-1])
     assert_allclose(drive("Image", file=file, colour="rgb")[0], rgb / 255, rtol=1e-6)
     small = rgb[:, :, 0].reshape(2, 2, 3, 2).mean(axis=(1, 3)) / 255
-    assert_allclose(drive("Image", file=file, colour="red", width=3)[0], small, rtol=1e-6)
+    assert_allclose(drive("Image", file=file, colour="red", columns=3)[0], small, rtol=1e-6)
     check_block(Image, file=file)
     file.write_text("not a picture")
     with pytest.raises(sf.InputError, match="is not a picture"):

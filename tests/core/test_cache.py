@@ -46,7 +46,7 @@ def test_edits_to_a_helper_or_a_constant_are_seen(project, write, python):
 
 def test_rewiring_compiles_nothing_and_imports_neither_numba_nor_qt(write, python):
     sf.load("frog/detour")
-    text = shipped()["frog/detour"].read_text().replace("world.yaml", "frog/world")
+    text = shipped()["frog/detour"].read_text().replace("parts/world.yaml", "frog/parts/world")
     write(
         "g.yaml",
         text.replace(

@@ -51,7 +51,7 @@ def test_a_recording_is_plain_hdf5_with_all_that_made_it(cli):
         assert (file.attrs["version"], file.attrs["seed"]) == (1, 4)
         assert json.loads(file["overrides"][()]) == {"barrier": "10"}
         assert b"T5_2" in file["graph"][()]
-        assert "GridBody" in json.loads(file["files"][()])["world.yaml"]
+        assert "GridBody" in json.loads(file["files"][()])["parts/world.yaml"]
     sim = sf.load("frog/detour", params={"barrier": 10})
     trace = sim.record("world.position")
     sim.run()
@@ -72,7 +72,7 @@ def test_a_recording_is_plain_hdf5_with_all_that_made_it(cli):
         ("frog/detour", "--record", "T5_2.sigma"),
         ("frog/detour", "--for", "3 cm"),
         ("frog/detour", "--plot", "no/folder.png"),
-        ("frog/world",),
+        ("frog/parts/world",),
     ],
 )
 def test_a_run_that_fails_to_start_overwrites_nothing(cli, arguments):

@@ -183,7 +183,7 @@ PIECES = st.sampled_from(
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(["classic/max_selector", "classic/field", "frog/world"]), st.data())
+@given(st.sampled_from(["classic/max_selector", "classic/field", "frog/parts/world"]), st.data())
 def test_a_mangled_graph_gives_only_our_own_errors(name, data):
     path = shipped()[name]
     text = path.read_text()

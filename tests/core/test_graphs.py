@@ -227,7 +227,7 @@ def traces_of(graph, extra=()):
 
 def test_order_recorders_and_bystanders_change_no_bit():
     graph = yaml.load(shipped()["frog/detour"].read_text(), yaml.BaseLoader)
-    graph["blocks"]["world"]["graph"] = "frog/world"
+    graph["blocks"]["world"]["graph"] = "frog/parts/world"
     graph["blocks"]["jitter"] = {"type": "Noise", "sigma": 0.01}
     graph["wires"].append("jitter -> MHM")
     reference = traces_of(graph)

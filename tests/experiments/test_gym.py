@@ -66,7 +66,7 @@ def test_a_wrong_name(name, words):
 @pytest.mark.parametrize(
     ("graph", "settings"),
     [
-        ("frog/world", FROG | {"render_mode": "rgb_array"}),
+        ("frog/parts/world", FROG | {"render_mode": "rgb_array"}),
         (
             "lamprey/body",
             {
@@ -84,7 +84,7 @@ def test_our_worlds_pass_gymnasiums_checker(graph, settings):
 
 
 def test_an_episode_ends_by_catching_the_worm_or_by_time():
-    env = sf.gym_env("frog/world", **FROG)
+    env = sf.gym_env("frog/parts/world", **FROG)
 
     def episode(barrier):
         env.reset(options={"barrier": barrier})
@@ -97,4 +97,4 @@ def test_an_episode_ends_by_catching_the_worm_or_by_time():
     with pytest.raises(sf.InputError, match="expected an action in"):
         env.step([1])
     with pytest.raises(sf.InputError, match=r"expected finite \(low, high\)"):
-        sf.gym_env("frog/world", **FROG | {"actions": {"forward": (1, 0)}})
+        sf.gym_env("frog/parts/world", **FROG | {"actions": {"forward": (1, 0)}})

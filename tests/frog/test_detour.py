@@ -26,7 +26,7 @@ def crossing(path):
 
 def without(*starts):
     graph = yaml.load(shipped()["frog/detour"].read_text(), yaml.BaseLoader)
-    graph["blocks"]["world"]["graph"] = "frog/world"
+    graph["blocks"]["world"]["graph"] = "frog/parts/world"
     for section in ("wires", "support"):
         texts = [line if isinstance(line, str) else next(iter(line)) for line in graph[section]]
         graph[section] = [

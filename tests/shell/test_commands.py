@@ -209,7 +209,7 @@ def test_frames_and_canvases_are_scope_windows_and_panels(tcl, session):
 
 def test_an_added_subgraph_is_written_by_a_name_that_can_move(tcl, write, tmp_path):
     write("parts/one.yaml", "blocks: {c: {type: Constant, value: 4}}")
-    tcl("add mine parts/one; add pond frog/world -barrier 4; write new.yaml")
+    tcl("add mine parts/one; add pond frog/parts/world -barrier 4; write new.yaml")
     text = (tmp_path / "new.yaml").read_text()
     assert "mine: {graph: parts/one.yaml}" in text
-    assert "pond: {graph: frog/world, barrier: 4}" in text
+    assert "pond: {graph: frog/parts/world, barrier: 4}" in text
