@@ -177,19 +177,27 @@ def fastest(results: list[Result]) -> Result:
 def measure(workload: str, peers: list[str], repeats: int) -> Row:
     reference = record(run_peer("numpy", "", workload), None)
     row = Row(workload, {"numpy": reference})
-    if "schemaflow" in peers:
-        with tempfile.TemporaryDirectory(prefix="schemaflow-bench-") as cache:
+    runs: dict[str, list[Result]] = {}
+    with tempfile.TemporaryDirectory(prefix="schemaflow-bench-") as cache:
+        if "schemaflow" in peers:
             row.our_cold = record(run_ours(cache, "cold", workload), reference)
-            warm = [record(run_ours(cache, "warm", workload), reference) for _ in range(repeats)]
-            if workload == "wta":  # settles early, so only a short run shows a wrong delay
-                early = record(run_peer("numpy", "", workload, "--steps", "30"), None)
-                short = record(run_ours(cache, "warm", workload, "--steps", "30"), early)
-                warm += [short] if short.error else []
-            row.best["schemaflow"] = fastest(warm)
-    for peer in [*FRAMEWORKS, "c"]:
-        for mode in modes(peer, workload) if peer in peers else []:
-            runs = [record(run_peer(peer, mode, workload), reference) for _ in range(repeats)]
-            row.best[run_name(peer, mode) if peer == "c" else peer] = fastest(runs)
+        # Everyone takes turns, so that a slow spell of the machine does not fall on one alone.
+        for _ in range(repeats):
+            if "schemaflow" in peers:
+                warm = record(run_ours(cache, "warm", workload), reference)
+                runs.setdefault("schemaflow", []).append(warm)
+            for peer in [*FRAMEWORKS, "c"]:
+                for mode in modes(peer, workload) if peer in peers else []:
+                    result = record(run_peer(peer, mode, workload), reference)
+                    runs.setdefault(run_name(peer, mode) if peer == "c" else peer, []).append(
+                        result
+                    )
+        # wta settles early, so only a short run shows a wrong delay.
+        if "schemaflow" in peers and workload == "wta":
+            early = record(run_peer("numpy", "", workload, "--steps", "30"), None)
+            short = record(run_ours(cache, "warm", workload, "--steps", "30"), early)
+            runs["schemaflow"] += [short] if short.error else []
+    row.best |= {name: fastest(results) for name, results in runs.items()}
     return row
 
 
