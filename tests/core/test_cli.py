@@ -202,3 +202,14 @@ def test_help_imports_nothing_heavy(python):
     imported = python("-X", "importtime", "-m", "schemaflow", "--help").err
     assert "typer" in imported
     assert "numpy" not in imported
+
+
+def test_a_notebook_shows_a_simulation_as_its_diagram_and_a_run_as_its_plot(tmp_path):
+    sim = sf.load("frog/detour")
+    assert "T5_2" in sim._repr_svg_()
+    with sim.recording(tmp_path / "run.h5", ["MHM.output"]):
+        sim.step(4)
+    with sf.open_run(tmp_path / "run.h5") as run:
+        assert (
+            green_row(cv2.imdecode(np.frombuffer(run._repr_png_(), np.uint8), cv2.IMREAD_COLOR)) > 0
+        )

@@ -114,7 +114,9 @@ def spots(tree):
             yield from spots(tree[key])
 
 
-@pytest.mark.parametrize("name", ["frog/detour", "frog/parts/world", "classic/hopfield", "classic/field"])
+@pytest.mark.parametrize(
+    "name", ["frog/detour", "frog/parts/world", "classic/hopfield", "classic/field"]
+)
 def test_a_graph_with_its_parts_swapped_gives_only_located_errors(name):
     rng, path = random.Random(name), shipped()[name]
     for _ in range(100):
