@@ -87,8 +87,9 @@ class Machine:
         gate = self.instances[node.gate].buffers["asserted"] if node.gate else None
         outputs = dict(instance.of_kind(Out))
         schedule = ([instance], node.period, gate)
-        step = block.python_step() or (block.step if self.debug or not block.compiled else None)
-        work = in_parts(block, step is not None) if block.python_step() is None else None
+        substitute = block.python_step()
+        step = substitute or (block.step if self.debug or not block.compiled else None)
+        work = in_parts(block, step is not None) if substitute is None else None
         if work is None and step is None:
             self.table.add(block, *schedule, tuple(outputs.values()))
             return
