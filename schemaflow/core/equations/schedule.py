@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .indices import Axes
 from .lines import Line
+from .reciprocals import with_reciprocals
 from .slopes import Slopes, on_the_grid
 from .source import Assignment, Source, write_step
 from .system import LINGERS, THRESHOLD, System
@@ -108,7 +109,7 @@ class _Plan:
             value = on_the_grid(line.value, self.by_time)
             self.refresh(label for label in value.names() if label.endswith("_slope"))
             target = line.target.with_parts(lambda part: self.lowered(part, line.axes))
-            value = self.lowered(value, line.axes)
+            value = self.lowered(with_reciprocals(value, self.system.params), line.axes)
         elsewhere = [
             t for t in value.walk() if t.op == "name" and t.label == line.name and t != target
         ]
@@ -183,6 +184,7 @@ class _Plan:
                 own = {n: f for n, f in self.formulas.items() if not n.endswith("_slope")}
                 rate = Slopes(line.target, self.formulas, own.values()).of(slope)
                 slope = slope if rate == ZERO else times(slope, call("exprel", times(rate, DT)))
+            slope = with_reciprocals(slope, self.system.params, is_rounded=True)
             is_held = line.name in self.system.held
             return Term("if", (self.free_for(line), slope, ZERO)) if is_held else slope
 

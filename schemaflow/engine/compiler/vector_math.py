@@ -10,12 +10,20 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+from numpy.polynomial import Chebyshev, Polynomial
 
 # ln 2 in two parts. The first is short enough for its product with any k to be exact.
 _LN2_HIGH, _LN2_LOW = (
     {32: 0.693359375, 64: 0.6931471803691238},
     {32: -2.1219444e-4, 64: 1.9082149292705877e-10},
 )
+
+
+def _series(terms: int) -> list[float]:
+    """Of (exp(r) - 1 - r) / r^2. Cut off in Chebyshev's form, it needs fewer terms than Taylor's."""
+    taylor, reach = Polynomial([1 / math.factorial(n) for n in range(2, 20)]), math.log(2) / 2
+    shortened = taylor.convert(kind=Chebyshev, domain=(-reach, reach)).truncate(terms)
+    return [float(term) for term in shortened.convert(kind=Polynomial).coef]
 
 
 class _Floats:
@@ -25,7 +33,7 @@ class _Floats:
         self.builder, self.bits = builder, bits
         self.real = ir.DoubleType() if bits == 64 else ir.FloatType()
         self.word = ir.IntType(bits)
-        self.mantissa, self.bias, self.terms = (52, 1023, 13) if bits == 64 else (23, 127, 7)
+        self.mantissa, self.bias, self.terms = (52, 1023, 10) if bits == 64 else (23, 127, 6)
 
     def call(self, name: str, *arguments: Any) -> Any:
         kind = ir.FunctionType(self.real, [self.real] * len(arguments))
@@ -39,38 +47,31 @@ class _Floats:
         past = self.builder.fcmp_ordered(comparison, x, self.real(bound))
         return self.builder.select(past, self.real(bound), x)
 
-    def reduce(self, x: Any) -> tuple[Any, Any]:
-        """k, as an integer, and exp(r) - 1."""
+    def reduce(self, x: Any, bias: int) -> tuple[Any, Any]:
+        """A word whose lowest bits are k + bias, and exp(r) - 1."""
         builder = self.builder
         # Adding this rounds to a whole number, and leaves that number in the lowest bits.
-        rounder = 1.5 * 2.0**self.mantissa
+        rounder = 1.5 * 2.0**self.mantissa + bias
         shifted = self.call("fmuladd", x, 1 / math.log(2), rounder)
         k = builder.fsub(shifted, self.real(rounder))
         r = self.call("fmuladd", k, -_LN2_HIGH[self.bits], x)
         r = self.call("fmuladd", k, -_LN2_LOW[self.bits], r)
-        # Estrin's scheme: terms are joined in pairs, which shortens the chain of waits.
-        terms: list[Any] = [1 / math.factorial(n) for n in range(2, self.terms + 1)]
-        power = r
-        while len(terms) > 1:
-            pairs = zip(terms[::2], terms[1::2], strict=False)
-            terms = [self.call("fmuladd", high, power, low) for low, high in pairs] + terms[
-                len(terms) // 2 * 2 :
-            ]
-            power = builder.fmul(power, power)
-        whole = builder.sub(
-            builder.bitcast(shifted, self.word), builder.bitcast(self.real(rounder), self.word)
-        )
-        return whole, self.call("fmuladd", builder.fmul(r, r), terms[0], r)
+        # Joining the terms in pairs halves the chain of waits.
+        terms, square = _series(self.terms), builder.fmul(r, r)
+        pairs = zip(terms[::2], terms[1::2], strict=True)
+        *rest, total = (r, *(self.call("fmuladd", high, r, low) for low, high in pairs))
+        for pair in reversed(rest):
+            total = self.call("fmuladd", total, square, pair)
+        return builder.bitcast(shifted, self.word), total
 
-    def two_to(self, k: Any) -> Any:
-        exponent = self.builder.add(k, self.word(self.bias))
-        return self.builder.bitcast(self.builder.shl(exponent, self.word(self.mantissa)), self.real)
+    def two_to(self, biased: Any) -> Any:
+        return self.builder.bitcast(self.builder.shl(biased, self.word(self.mantissa)), self.real)
 
     def exp(self, x: Any) -> Any:
         builder, reach = self.builder, 750.0 if self.bits == 64 else 105.0
-        k, rest = self.reduce(self.limit(self.limit(x, ">", reach), "<", -reach))
+        k, rest = self.reduce(self.limit(self.limit(x, ">", reach), "<", -reach), 2 * self.bias)
         # Two factors, as 2^k alone cannot be written at either end of the range.
-        half = builder.ashr(k, self.word(1))
+        half = builder.lshr(k, self.word(1))
         scale = self.two_to(half)
         return builder.fmul(
             self.call("fmuladd", scale, rest, scale), self.two_to(builder.sub(k, half))
@@ -78,7 +79,7 @@ class _Floats:
 
     def tanh(self, x: Any) -> Any:
         builder, size = self.builder, self.limit(self.call("fabs", x), ">", 20.0)
-        k, rest = self.reduce(builder.fadd(size, size))
+        k, rest = self.reduce(builder.fadd(size, size), self.bias)
         scale = self.two_to(k)
         less_one = self.call("fmuladd", scale, rest, builder.fsub(scale, self.real(1.0)))
         return self.call(
