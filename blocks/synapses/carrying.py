@@ -1,6 +1,6 @@
 """Carries spikes along their synapses. A step costs in proportion to the spikes on their way."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,17 +13,14 @@ from schemaflow.core.kernels import prefetch
 from schemaflow.core.parts import is_alone
 
 from .connections import Connected
-from .grouping import Backlog, Bulk, Groups, index_type, put_in_order, sort_within
+from .grouping import Backlog, Bulk, Groups, Room, index_type, put_in_order
 from .spike_queue import (
     CLOCK,
-    COUNT,
     DUE,
-    NEXT,
-    SOURCE,
     SYNAPSE,
     begin,
     land,
-    land_whole,
+    note_run,
     place_of,
     settle,
     take_off,
@@ -58,19 +55,22 @@ class _Carrier(Connected):
     newest = sf.State(dtype="int64", about="where that queue ends")
     pending = Backlog(about="what was on its way at the last edit, the soonest first")
     settled = sf.State(dtype="int64", about="how much of that has arrived")
-    touched = sf.State(shape="outputs", dtype="uint32", about="the targets of the last step")
+    runs = sf.State(dtype="int64", about="how many runs of synapses the last step used, if few")
+    touched = sf.State(shape="outputs", dtype="uint32", about="the ends of those runs")
     arrivals = sf.State(dtype="int64", about="how many targets the last step reached")
     starts = sf.Derived(about="where each source's synapses begin")
     targets = Bulk(about="of each synapse")
     strengths = Bulk(about="the weight of each synapse, or one for all")
     lags = Bulk(about="each source's delays in steps, the shortest first; or one for all")
-    by_lag = Bulk(about="which of its source's synapses each of those belongs to")
-    stale_arrivals = Scratch(about="how many targets the step before this one reached")
+    by_lag = Bulk(about="with rules: which of its source's synapses each of those belongs to")
+    fired = Room(about="the sources of this step's spikes")
+    stale_runs = Scratch(about="the `runs` of the step before this one")
     due_from = Scratch(about="the first row of `pending` for this step")
-    landed_from = Scratch(about="the first row of `flying` for this step")
+    landed = Room(about="this step's runs: first synapse, end, and spikes")
+    landings = Scratch(about="how many there are")
     _part = sf.Part(opening=True, about="of the targets")
 
-    state_version = 2
+    state_version = 3
 
     def check(self) -> None:
         super().check()
@@ -91,12 +91,12 @@ class _Carrier(Connected):
         return isinstance(self.delays, float) and self._edges().delays is None
 
     def _bytes_each(self) -> int:
-        return super()._bytes_each() + (0 if self._has_one_delay() else 4)
+        return super()._bytes_each() + (0 if self._has_one_delay() else 2)
 
     def setup_bytes(self) -> int:
         # The room for delays that are yet to be drawn is counted once `setup` has made it.
         longest = self.delays / self.dt if self._has_one_delay() else 0
-        return super().setup_bytes() + 16 * self._room(longest)
+        return super().setup_bytes() + 28 * self._room(longest)
 
     def _room(self, lag: float) -> int:
         """How many spikes the queue holds."""
@@ -106,20 +106,22 @@ class _Carrier(Connected):
     def setup(self) -> None:
         groups = self._group()
         self.starts, self.targets = groups.starts, groups.others
-        self.lags = lags = self._lags(groups)
-        self.by_lag = sort_within(groups, lags) if lags.size > 1 else np.zeros(0, np.uint16)
-        self._set_up_synapses(groups)
-        room = self._room(int(lags.max()))
+        self.lags = self._lags(groups)
+        room = self._room(int(self.lags.max()))
         self.flying, self.pending = np.zeros((room, 4), np.int32), np.zeros((0, 6))
-        self.stale_arrivals = self.due_from = self.landed_from = 0
+        self.fired = np.zeros(self.input.size, np.int32)
+        self.stale_runs = self.due_from = self.landings = 0
+        self._set_up_synapses(groups)
 
     def _set_up_synapses(self, groups: Groups) -> None:
-        self.strengths = self._strengths(groups, float)
-        is_shared = self.targets.size >= _MANY_SYNAPSES and not self.by_lag.size
-        if is_shared:
-            # Each thread then finds its own targets side by side.
-            put_in_order(groups, self.strengths)
-        self._part = self.output.size, self.targets.size // 50 if is_shared else 0
+        self.strengths, self.by_lag = self._strengths(groups, float), np.zeros(0, np.uint16)
+        count, is_varied = self.targets.size, self.lags.size > 1
+        is_shared = count >= _MANY_SYNAPSES
+        if is_shared or is_varied:
+            # What a spike reaches in one step then lies side by side, as do each thread's targets.
+            put_in_order(groups, self.lags, self.strengths)
+        self.landed = np.zeros((min(len(self.flying), count), 3), np.int32)
+        self._part = self.output.size, count // 50 if is_shared else 0
 
     def _lags(self, groups: Groups) -> np.ndarray:
         def steps(given: Any, read: Any) -> np.ndarray:
@@ -139,18 +141,13 @@ class _Carrier(Connected):
         return lags.astype(np.uint8 if is_short else index_type(longest + 1))
 
     def step(self, dt: float) -> None:
-        low, high, end = self._part[0], self._part[1], 0
+        low, high = self._part[0], self._part[1]
         if is_alone(self._part):
             begin(self)
-            end = take_off(self)
-            if not self.by_lag.size:
-                land_whole(self, end)
+            _land_all(self, take_off(self))
         if low < high:
             settle(self, low, high)
-            if self.by_lag.size:
-                _deliver_by_lag(self, end)
-            else:
-                _deliver_whole(self, low, high)
+            _deliver(self, low, high)
 
     def in_flight(self) -> Iterator[np.ndarray]:
         """Rows like those of `pending` for all that is on its way, with DUE counted from now."""
@@ -161,6 +158,7 @@ class _Carrier(Connected):
             wait = np.full(places.size, (due - self.now) & CLOCK)
             if self.by_lag.size:
                 synapses = self.starts[source] + self.by_lag[places]
+            if self.lags.size > 1 and places.size:
                 wait += self.lags[places].astype(int) - int(self.lags[first])
             amounts = count * weights[synapses if weights.size > 1 else 0 * synapses]
             counts, is_last = np.full(places.size, count), places + 1 == self.starts[source + 1]
@@ -186,7 +184,9 @@ class _Carrier(Connected):
         return np.broadcast_to(-1, old.targets.shape)
 
     def upgrade_state(self, saved: dict[str, np.ndarray], version: int) -> dict[str, Any]:
-        """Version 1 kept a ring with a row of amounts for each step after `now`."""
+        """Version 2 listed targets in `touched`. Version 1 also kept a ring of coming amounts."""
+        if version == 2:
+            return saved | {"arrivals": self.touched.size}
         ring = np.roll(saved["pending"], -int(saved["now"]) - 1, axis=0)
         waits, targets = np.nonzero(ring)
         ones = np.ones(waits.size)
@@ -194,50 +194,31 @@ class _Carrier(Connected):
         return {"output": saved["output"], "pending": pending, "arrivals": self.touched.size}
 
 
-def give_one_delay(params: Mapping[str, Any]) -> bool:
-    """Whether the settings alone show it. A file may bring delays of its own."""
-    return isinstance(params["delays"], float) and params["file"] is None
+def _land_all(block: Any, end: int) -> None:
+    """List the runs of synapses that the queued spikes reach now."""
+    listed = 0
+    for n in range(block.oldest, end):
+        first, last, count = land(block, n)
+        if first < last:
+            note_run(block, first, last)
+            block.landed[listed, 0], block.landed[listed, 1] = first, last
+            block.landed[listed, 2] = count
+            listed += 1
+    block.landings = listed
 
 
-def step_with_one_delay(self: Any, dt: float) -> None:
-    """The part of `step` that the commonest synapses need, which compiles sooner than the whole."""
-    low, high = self._part[0], self._part[1]
-    if is_alone(self._part):
-        begin(self)
-        land_whole(self, take_off(self))
-    if low < high:
-        settle(self, low, high)
-        _deliver_whole(self, low, high)
-
-
-def _deliver_whole(block: Any, low: int, high: int) -> None:
-    """Each spike that has landed reaches its targets from `low` up to `high`."""
-    output, targets, strengths = block.output, block.targets, block.strengths
-    for n in range(block.landed_from - _AHEAD, block.oldest):
-        if n + _AHEAD < block.oldest:
-            first = np.int64(block.flying[n + _AHEAD, NEXT])
-            length = np.int64(block.starts[block.flying[n + _AHEAD, SOURCE] + 1]) - first
+def _deliver(block: Any, low: int, high: int) -> None:
+    """Each run that has landed reaches its targets from `low` up to `high`."""
+    output, targets, strengths, landed = block.output, block.targets, block.strengths, block.landed
+    for n in range(-_AHEAD, block.landings):
+        if n + _AHEAD < block.landings:
+            first = np.int64(landed[n + _AHEAD, 0])
+            length = landed[n + _AHEAD, 1] - first
             first, last = first + length * low // output.size, first + length * high // output.size
             prefetch(targets, first, last)
             prefetch(strengths, first, last if strengths.size > 1 else 0)
-        if n >= block.landed_from:
-            count, first = block.flying[n, COUNT], np.int64(block.flying[n, NEXT])
-            last = np.int64(block.starts[block.flying[n, SOURCE] + 1])
-            # Unsigned, an index needs no test for being negative.
-            start = np.uint64(place_of(targets, first, last, low, output.size))
-            stop = np.uint64(place_of(targets, first, last, high, output.size))
-            for k in range(start, stop):
+        if n >= 0:
+            first, last, count = np.int64(landed[n, 0]), np.int64(landed[n, 1]), landed[n, 2]
+            start = place_of(targets, first, last, low, output.size)
+            for k in range(start, place_of(targets, first, last, high, output.size)):
                 output[targets[k]] += count * strengths[k if strengths.size > 1 else _FIRST]
-
-
-def _deliver_by_lag(block: Any, end: int) -> None:
-    """Each queued spike reaches the targets whose delay is up."""
-    is_each_own = block.strengths.size > 1
-    for n in range(block.oldest, end):
-        first, last, count = land(block, n)
-        start = np.int64(block.starts[block.flying[n, SOURCE]])
-        for place in range(first, last):
-            k = start + np.int64(block.by_lag[place])
-            block.output[block.targets[k]] += count * block.strengths[k * is_each_own]
-            block.touched[min(block.arrivals, block.touched.size - 1)] = block.targets[k]
-            block.arrivals += 1

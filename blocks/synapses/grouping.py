@@ -21,26 +21,29 @@ class Bulk(Derived):
     is_handed_over = True
 
 
+class Room(Bulk):
+    """Scratch for the busiest step there could be. Only what is used of it takes memory."""
+
+    writable = True
+
+
 class BulkState(sf.State):
     """State whose size `setup` decides, and which the engine must not copy."""
 
     is_handed_over = True
-    resizes = False
 
     def __init__(self, **declared: Any) -> None:
         super().__init__(shape=None, **declared)
-
-    def __set__(self, block: Any, value: Any) -> None:
-        if hasattr(block, self.name) and not self.resizes:
-            super().__set__(block, value)
-        else:
-            Derived.__set__(self, block, value)  # type: ignore[arg-type]
 
 
 class Backlog(BulkState):
     """State that is a list of any length."""
 
     resizes = True
+
+    def __set__(self, block: Any, value: Any) -> None:
+        block.field_values.pop(self.name, None)
+        super().__set__(block, value)
 
 
 class Sorter:
@@ -150,27 +153,32 @@ def sort_within(groups: Groups, values: np.ndarray) -> np.ndarray:
     return origins
 
 
-def put_in_order(groups: Groups, weights: np.ndarray) -> None:
-    """Sort each cell's connections by the cell that they lead to, in place and stably."""
-    for part, _, order in _orders(groups, groups.others):
-        for values in (groups.others, weights) if weights.size > 1 else (groups.others,):
+def put_in_order(groups: Groups, lags: np.ndarray, weights: np.ndarray) -> None:
+    """Sort each cell's connections by their lag and then their other cell, in place and stably."""
+    columns = [values for values in (groups.others, lags, weights) if values.size > 1]
+    for part, _, order in _orders(groups, *(lags,) * (lags.size > 1), groups.others):
+        for values in columns:
             values[part] = values[part][order]
 
 
-def _orders(groups: Groups, values: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+def _orders(groups: Groups, *keys: np.ndarray) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """A few cells at a time: where each value's cell starts among them, and what sorts them."""
     starts, cell = groups.starts.astype(np.int64), 0
-    while (first := starts[cell]) < values.size:
-        end = int(np.searchsorted(starts, min(first + CHUNK, values.size)))
+    while (first := starts[cell]) < starts[-1]:
+        end = int(np.searchsorted(starts, min(first + CHUNK, starts[-1])))
         part = slice(first, starts[end])
         own_starts = np.repeat(starts[cell:end] - first, np.diff(starts[cell : end + 1]))
-        yield part, own_starts, _stable_order(own_starts, values[part])
+        yield part, own_starts, _stable_order(own_starts, *(key[part] for key in keys))
         cell = end
 
 
-def _stable_order(major: np.ndarray, minor: np.ndarray) -> np.ndarray:
-    """Sorting numbers that end in their own place is several times quicker than `argsort`."""
-    keys, bits = major << int(minor.max()).bit_length() | minor, major.size.bit_length()
-    if int(keys.max()).bit_length() + bits > 63:
-        return np.argsort(keys, kind="stable")
-    return np.sort(keys << bits | np.arange(keys.size)) & (1 << bits) - 1
+def _stable_order(*keys: np.ndarray) -> np.ndarray:
+    """Sorting numbers that end in their own place is several times quicker than `lexsort`."""
+    columns = (*keys, np.arange(keys[0].size))
+    widths = [int(column.max()).bit_length() for column in columns]
+    if sum(widths) > 63:
+        return np.lexsort(keys[::-1])
+    packed = np.zeros(keys[0].size, np.int64)
+    for column, width in zip(columns, widths, strict=True):
+        packed = packed << width | column
+    return np.sort(packed) & (1 << widths[-1]) - 1

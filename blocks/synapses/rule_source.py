@@ -180,8 +180,7 @@ class _RuleWriter(Writer):
                 self.write(f"self.output[i] += {self.value(value)}")
             else:
                 self.write(f"self.output[i] {line.operator}= {self.value(value.parts[1])}")
-                self.write("self.touched[min(self.arrivals, self.touched.size - 1)] = i")
-                self.write("self.arrivals += 1")
+                self.write("note_run(self, k, k + 1)")
 
     def assign(self, label: str, value: str) -> None:
         if label == "w":

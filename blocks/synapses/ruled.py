@@ -17,13 +17,13 @@ from schemaflow.core.fields import ListParam
 from schemaflow.core.kernels import next_spike
 from schemaflow.core.units import factor, unit
 
-from .carrying import _Carrier, give_one_delay
+from .carrying import _Carrier
 from .drawing import numbers
 from .file_settings import file_unit
-from .grouping import Bulk, BulkState, Groups, Sorter, index_type
+from .grouping import Bulk, BulkState, Groups, Sorter, index_type, sort_within
 from .rule_source import ELAPSED, caught_up, lazy_lines, rule_source, side_of
 from .rules import SIDES, Rules, read_rules
-from .spike_queue import begin, land, settle, take_off
+from .spike_queue import begin, land, note_run, settle, take_off
 from .traces import shared_by_cell
 
 TEXT = ("equations", "when", "update", "params", "signals", "learned")
@@ -64,6 +64,8 @@ class _Ruled(_Carrier):
             raise sf.ParamError(
                 "delays", "are for spikes; to delay a signal, give its wire a `delay`"
             )
+        is_varied = self.lags.size > 1
+        self.by_lag = sort_within(groups, self.lags) if is_varied else np.zeros(0, np.uint16)
         self.sources = groups.each(groups.owners, index_type(self.input.size))
         if "post" in rules.when:
             sorter = Sorter(self.targets, self.output.size)
@@ -164,7 +166,9 @@ def ruled_type(general: type[sf.Block], params: Mapping[str, Any]) -> type[sf.Bl
     given = read_given(params["params"], values)
     if written := file_unit(params) or unit_of(settings.get("weights")):
         given = given._replace(units=(*given.units, ("w", str(written))))
-    return type_for(_block_type, text, general, given, give_one_delay(params))
+    # A file may bring delays of its own.
+    is_one_delay = isinstance(params["delays"], float) and params["file"] is None
+    return type_for(_block_type, text, general, given, is_one_delay)
 
 
 def _block_type(
@@ -195,6 +199,6 @@ def _block_type(
     members |= {f"_each_{name}": Bulk() for name in varied}
     renamed = {name: f"first_{name}" for name in rules.states[1:]}
     members["renamed_settings"] = renamed | {"post": "listed_post"}
-    helpers = (begin, land, settle, take_off, next_spike, np.int64)
+    helpers = (begin, land, note_run, settle, take_off, next_spike, np.int64)
     members |= functions_from(rule_source(rules, varied, shared), *helpers)
     return type(general.__name__, (_Ruled, general), members)

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy import int64, uint64
 
-from schemaflow.core.kernels import next_spike, prefetch
+from schemaflow.core.kernels import list_spikes
 
 # Steps are counted round and round, so that they fit 32 bits.
 CLOCK = (1 << 30) - 1
@@ -18,35 +18,43 @@ DUE, COUNT, SOURCE, NEXT = range(4)
 # The further columns of `pending`. Where SYNAPSE is -1, only the amount is left to deliver.
 # IS_LAST marks the last synapse that a spike reaches.
 TARGET, AMOUNT, SYNAPSE, IS_LAST = range(2, 6)
+_TOO_MANY = -1
 
 
 def begin(block: Any) -> None:
     """Move on to this step, and note what `settle` has to do."""
-    touched, row = block.touched, block.settled
-    block.stale_arrivals, block.due_from = block.arrivals, row
-    if block.arrivals <= touched.size // 4:
-        # The step will list its own targets in the first half.
-        for n in range(block.arrivals):
-            touched[touched.size // 2 + n] = touched[n]
-    block.arrivals = 0
+    is_few = block.arrivals <= block.touched.size // 4
+    row, block.stale_runs = block.settled, block.runs if is_few else _TOO_MANY
+    block.due_from, block.arrivals, block.runs = row, 0, 0
     block.now += 1
     while row < len(block.pending) and block.pending[row, DUE] <= block.now:
         if block.pending[row, SYNAPSE] < 0:
-            block.arrivals = touched.size
+            block.arrivals = block.touched.size
         row += 1
     block.settled = row
 
 
+def note_run(block: Any, first: int, last: int) -> None:
+    """These synapses add to the output. Odd and even steps list theirs in halves of `touched`."""
+    block.arrivals += last - first
+    if block.arrivals <= block.touched.size // 4:
+        at = (block.now & 1) * (block.touched.size // 2) + 2 * block.runs
+        block.touched[at], block.touched[at + 1] = first, last
+        block.runs += 1
+
+
 def settle(block: Any, low: int, high: int) -> None:
     """For some targets: clear as little as will do, and pay what an edit left pending."""
-    output, pending, half = block.output, block.pending, block.touched.size // 2
-    if block.stale_arrivals > output.size // 4:
+    output, pending, targets = block.output, block.pending, block.targets
+    if block.stale_runs == _TOO_MANY:
         for cell in range(uint64(low), uint64(high)):
             output[cell] = 0.0
-    else:
-        for n in range(half, half + block.stale_arrivals):
-            if low <= block.touched[n] < high:
-                output[block.touched[n]] = 0.0
+    for n in range(block.stale_runs):
+        at = (~block.now & 1) * (block.touched.size // 2) + 2 * n
+        first, last = int64(block.touched[at]), int64(block.touched[at + 1])
+        start = place_of(targets, first, last, low, output.size)
+        for k in range(start, place_of(targets, first, last, high, output.size)):
+            output[targets[k]] = 0.0
     for row in range(block.due_from, block.settled):
         if pending[row, SYNAPSE] < 0 and low <= pending[row, TARGET] < high:
             output[int64(pending[row, TARGET])] += pending[row, AMOUNT]
@@ -64,8 +72,8 @@ def take_off(block: Any) -> int:
             for column in range(4):
                 flying[n, column] = flying[oldest + n, column]
         oldest, newest = 0, newest - oldest
-    source = next_spike(spikes, 0)
-    while source < spikes.size:
+    for n in range(list_spikes(spikes, block.fired)):
+        source = int64(block.fired[n])
         first = int64(block.starts[source])
         if first < block.starts[source + 1]:
             if newest == len(flying):
@@ -75,7 +83,6 @@ def take_off(block: Any) -> int:
             flying[newest, SOURCE] = source
             flying[newest, NEXT] = first
             newest += 1
-        source = next_spike(spikes, source + 1)
     block.oldest, block.newest = oldest, newest
     end = newest if is_varied else oldest
     while end < newest and flying[end, DUE] == clock:
@@ -91,8 +98,11 @@ def land(block: Any, n: int) -> tuple[Any, Any, Any]:
         return first, first, count
     end = int64(block.starts[flying[n, SOURCE] + 1])
     last = first + 1 if lags.size > 1 else end
-    while last < end and lags[last] == lags[first]:
-        last += 1
+    stride = 16
+    while stride:
+        while last + stride <= end and lags[last + stride - 1] == lags[first]:
+            last += stride
+        stride //= 4
     if last < end:
         flying[n, DUE] = (clock + int64(lags[last]) - int64(lags[first])) & CLOCK
         flying[n, NEXT] = last
@@ -101,27 +111,15 @@ def land(block: Any, n: int) -> tuple[Any, Any, Any]:
     return first, last, count
 
 
-def land_whole(block: Any, end: int) -> None:
-    """With one delay for all, the spikes up to `end` leave the queue, and stay there to be read."""
-    flying, touched, listed = block.flying, block.touched, block.arrivals
-    block.landed_from, block.oldest = block.oldest, end
-    for n in range(block.landed_from, end):
-        first, last = int64(flying[n, NEXT]), int64(block.starts[flying[n, SOURCE] + 1])
-        block.arrivals += last - first
-        if block.arrivals <= touched.size // 4:
-            prefetch(block.targets, first, last)
-    for n in range(block.landed_from, end if block.arrivals <= touched.size // 4 else 0):
-        for k in range(int64(flying[n, NEXT]), int64(block.starts[flying[n, SOURCE] + 1])):
-            touched[listed] = block.targets[k]
-            listed += 1
-
-
-def place_of(targets: Any, first: Any, last: Any, cell: int, cells: int) -> int:
+def place_of(targets: Any, first: Any, last: Any, cell: int, cells: int) -> Any:
     """Where rising targets reach `cell`. For either end of the layer they may be in any order."""
+    if cell == 0 or cell == cells:
+        return uint64(last if cell else first)
     # Mostly they are evenly spread, so that this is a close guess.
     place = first + (last - first) * cell // cells
     while place > first and targets[place - 1] >= cell:
         place -= 1
     while place < last and targets[place] < cell:
         place += 1
-    return place
+    # Unsigned, an index needs no test for being negative.
+    return uint64(place)

@@ -5,7 +5,7 @@ from typing import Any
 
 import schemaflow as sf
 
-from .carrying import _Carrier, give_one_delay, step_with_one_delay
+from .carrying import _Carrier
 from .ruled import TEXT, ruled_type
 
 
@@ -31,9 +31,4 @@ class Synapses(_Carrier):
     def specialise(cls, params: Mapping[str, Any]) -> type[sf.Block]:
         if any(params[name] for name in TEXT):
             return ruled_type(cls, params)
-        if cls is Synapses and give_one_delay(params):
-            return _WITH_ONE_DELAY
         return super().specialise(params)
-
-
-_WITH_ONE_DELAY = type("Synapses", (Synapses,), {"step": step_with_one_delay})

@@ -43,6 +43,8 @@ class Field:
 
     role = ""
     writable = False
+    # The array that `setup` assigns is then used as it is. A copy would claim as much memory again.
+    is_handed_over = False
 
     def __init__(
         self,
@@ -138,7 +140,8 @@ class State(Field):
 
     def __set__(self, block: Any, value: Any) -> None:
         if self.shape is None and self.name not in block.field_values:
-            block.field_values[self.name] = np.array(value, order="C")
+            adopt = np.asarray if self.is_handed_over else np.array
+            block.field_values[self.name] = adopt(value, order="C")
         else:
             super().__set__(block, value)
 
@@ -151,10 +154,6 @@ class Queue(State):
     def __init__(self, *, end: str, **declared: Any) -> None:
         super().__init__(shape=None, **declared)
         self.end = end
-
-    def __set__(self, block: Any, value: Any) -> None:
-        # A copy would touch, and so claim, all of its memory.
-        block.field_values[self.name] = np.asarray(value, order="C")
 
 
 class Derived(Field):

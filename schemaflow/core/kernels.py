@@ -29,6 +29,13 @@ def next_spike(spikes: np.ndarray, start: int) -> int:
     return start + int(fired[0]) if fired.size else spikes.size
 
 
+def list_spikes(spikes: np.ndarray, cells: np.ndarray) -> int:
+    """Write the cells that fired at the start of `cells`, and return how many they are."""
+    fired = np.flatnonzero(spikes)
+    cells[: fired.size] = fired
+    return fired.size
+
+
 def prefetch(values: np.ndarray, first: SupportsIndex, end: SupportsIndex) -> None:
     """Ask the processor to fetch values[first:end], and go on. They need not even exist."""
 

@@ -88,9 +88,7 @@ class Instance:
         if value is not None:
             if value.dtype.kind not in "biufc":
                 raise InputError(f"'{name}' must be numbers; keep other things in plain attributes")
-            # A copy would double the peak of a very large array.
-            is_handed_over = getattr(field, "is_handed_over", False)
-            self.bind(name, value if is_handed_over else memory.copy(value))
+            self.bind(name, value if field.is_handed_over else memory.copy(value))
 
     def may_resize(self, name: str) -> bool:
         """Whether some state is a list of any length, which assigning replaces."""

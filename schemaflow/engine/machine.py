@@ -137,7 +137,7 @@ class Machine:
             if buffer.dtype.kind == "f"
             and name not in instance.unbounded
             # Millions of synapses are slow to search, and show at an output with the next spike.
-            and not getattr(instance.node.block.fields[name], "is_handed_over", False)
+            and not instance.node.block.fields[name].is_handed_over
         ]
         self._state_owners = [instance for instance, _ in found]
         self.state_bytes = sum(buffer.nbytes for _, buffer in found)

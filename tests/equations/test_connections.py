@@ -84,7 +84,11 @@ def test_where_holds_for_each_way_to_connect(kind):
 def test_the_drawn_weights_do_not_depend_on_the_delays():
     settings = {"inputs": 9, "outputs": 9, "probability": 0.5, "weights": "normal(0, 1)"}
     first, second = (load("Synapses", delays=d, **settings) for d in (0, "uniform(0, 5 ms)"))
-    assert np.array_equal(first["b.strengths"], second["b.strengths"])
+    matrices = np.zeros((2, 9, 9))
+    for sim, found in zip((first, second), matrices, strict=True):
+        sources = np.repeat(np.arange(9), np.diff(sim["b.starts"]))
+        found[sim["b.targets"], sources] = sim["b.strengths"]
+    assert np.array_equal(*matrices) and matrices.any()
 
 
 IDS = [720575940600000001, 720575940600000002, 720575940600000003]

@@ -62,11 +62,9 @@ def test_every_way_gives_the_matrix_of_the_list(way):
     np.testing.assert_array_equal(found, wanted)
 
 
-def test_the_connections_of_one_cell_keep_their_order_and_their_delays():
+def test_the_connections_of_one_cell_keep_their_delays():
     pre, post, weights = edges()
     sim = load(pre=pre, post=post, weights=weights, delays=post % 7 * 0.001)
-    order = np.argsort(pre, kind="stable")
-    np.testing.assert_array_equal(sim["s.targets"], post[order])
     sim["s.input"] = np.arange(CELLS) == 3
     sim.step()
     sim["s.input"] = 0

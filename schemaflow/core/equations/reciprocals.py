@@ -14,7 +14,9 @@ _SMOOTH = ("exp", "expm1", "exprel", "sigmoid", "tanh", "cosh", "sinh")
 
 def with_reciprocals(term: Term, params: Collection[str], is_rounded: bool = False) -> Term:
     """`is_rounded` says that the term's own last digit does not matter, as in a slope."""
-    is_rounded = is_rounded if term.op in _ARITHMETIC else term.op == "call" and term.label in _SMOOTH
+    is_rounded = (
+        is_rounded if term.op in _ARITHMETIC else term.op == "call" and term.label in _SMOOTH
+    )
     term = term.with_parts(lambda part: with_reciprocals(part, params, is_rounded))
     if is_rounded and term.op == "/" and _is_fixed(term.parts[1], params):
         return times(term.parts[0], over(ONE, term.parts[1]))

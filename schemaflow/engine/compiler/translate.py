@@ -27,6 +27,7 @@ _REPLACEMENTS: dict[Any, Any] = {
     math.exp: vector_math.exp,
     math.tanh: vector_math.tanh,
     kernels.gather_sums: vector_loops.gather_sums,
+    kernels.list_spikes: vector_loops.list_spikes,
     kernels.next_spike: vector_loops.next_spike,
     kernels.prefetch: vector_loops.prefetch,
     kernels.random_key: vector_loops.random_key,

@@ -1,5 +1,7 @@
 """The functions of `kernels`, in the processor's own instructions."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
@@ -73,13 +75,7 @@ def next_spike(typing_context: Any, spikes: Any, start: Any) -> Any:
             after = builder.add(here, here.type(lanes))
             builder.cbranch(builder.icmp_signed("<=", after, array.nitems), look, done)
             builder.position_at_end(look)
-            vector = ir.VectorType(ir.IntType(8), lanes)
-            cells = builder.load(
-                builder.bitcast(builder.gep(array.data, [here]), vector.as_pointer()), align=1
-            )
-            fired = builder.bitcast(
-                builder.icmp_unsigned("!=", cells, vector(None)), ir.IntType(lanes)
-            )
+            fired = _fired(builder, array, here, lanes)
             first = builder.zext(builder.cttz(fired, cgutils.false_bit), here.type)
             builder.store(builder.add(here, first), cell)
             builder.cbranch(builder.icmp_unsigned("==", fired, fired.type(0)), skip, done)
@@ -90,6 +86,55 @@ def next_spike(typing_context: Any, spikes: Any, start: Any) -> Any:
         return builder.load(cell)
 
     return types.intp(spikes, types.intp), generate
+
+
+@intrinsic
+def list_spikes(typing_context: Any, spikes: Any, cells: Any) -> Any:
+    if spikes.layout != "C" or spikes.dtype != types.uint8 or cells.layout != "C":
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(spikes)(context, builder, arguments[0])
+        listed = context.make_array(cells)(context, builder, arguments[1]).data
+        word = array.nitems.type
+        count, done = cgutils.alloca_once_value(builder, word(0)), word(0)
+        for lanes in (64, 1):
+            end = builder.and_(array.nitems, word(-lanes))
+            with cgutils.for_range_slice(builder, done, end, word(lanes)) as (first, _):
+                fired = builder.zext(_fired(builder, array, first, lanes), word)
+                with _each_bit(builder, fired) as lane:
+                    cell, n = builder.add(first, lane), builder.load(count)
+                    builder.store(
+                        builder.trunc(cell, listed.type.pointee), builder.gep(listed, [n])
+                    )
+                    builder.store(builder.add(n, word(1)), count)
+            done = end
+        return builder.load(count)
+
+    return types.intp(spikes, cells), generate
+
+
+def _fired(builder: Any, spikes: Any, first: Any, lanes: int) -> Any:
+    """A bit for each of some cells."""
+    vector = ir.VectorType(ir.IntType(8), lanes)
+    place = builder.bitcast(builder.gep(spikes.data, [first]), vector.as_pointer())
+    fired = builder.icmp_unsigned("!=", builder.load(place, align=1), vector(None))
+    return builder.bitcast(fired, ir.IntType(lanes))
+
+
+@contextmanager
+def _each_bit(builder: Any, bits: Any) -> Iterator[Any]:
+    """A loop over the places of the bits that are set, which mostly none are."""
+    left = cgutils.alloca_once_value(builder, bits)
+    with cgutils.if_unlikely(builder, builder.icmp_unsigned("!=", bits, bits.type(0))):
+        again, done = builder.append_basic_block(), builder.append_basic_block()
+        builder.branch(again)
+        builder.position_at_end(again)
+        bits = builder.load(left)
+        yield builder.cttz(bits, cgutils.true_bit)
+        builder.store(bits := builder.and_(bits, builder.sub(bits, bits.type(1))), left)
+        builder.cbranch(builder.icmp_unsigned("!=", bits, bits.type(0)), again, done)
+        builder.position_at_end(done)
 
 
 @intrinsic

@@ -20,7 +20,7 @@ _LN2_HIGH, _LN2_LOW = (
 
 
 def _series(terms: int) -> list[float]:
-    """Of (exp(r) - 1 - r) / r^2. Cut off in Chebyshev's form, it needs fewer terms than Taylor's."""
+    """Of (exp(r) - 1 - r) / r^2. In Chebyshev's form it needs fewer terms than in Taylor's."""
     taylor, reach = Polynomial([1 / math.factorial(n) for n in range(2, 20)]), math.log(2) / 2
     shortened = taylor.convert(kind=Chebyshev, domain=(-reach, reach)).truncate(terms)
     return [float(term) for term in shortened.convert(kind=Polynomial).coef]
