@@ -179,7 +179,7 @@ class Table:
     def note_writing(self) -> None:
         """Something other than a step has written to a buffer, perhaps in the midst of a run."""
         for row, lean in self._lean:
-            row.function = lean.general
+            row.function, lean.holds = lean.general, False
 
     def _drive_with_help(self) -> None:
         wanted, start = self.choice.wants_team(), self.driver.steps

@@ -233,6 +233,7 @@ class Machine:
         for path, instance in self.instances.items():
             rewind(instance, made.get(path), seeds, keep_learned)
         self.wiring.routes.clear()
+        self.table.note_writing()
         self.graph, self.seed, self.broke_off = graph, seeds[0], False
         return self
 

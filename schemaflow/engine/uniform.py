@@ -1,9 +1,8 @@
 """Spares a large element-wise block from going through arrays that hold one value throughout.
 
 An input without wires mostly holds zeros. So such a block has a second, lean step, which takes one
-number for each of those arrays. They remain whole, and anyone may write to them: before each chunk
-they are looked at, and the lean step is used only if it is still right. A write within a chunk, as
-by a Python block, ends its use for that chunk.
+number for each of those arrays. They remain whole, and anyone may write to them, even a Python
+block within a chunk. That ends the use of the lean step, until a look at them finds it right again.
 """
 
 from collections.abc import Collection
@@ -38,6 +37,8 @@ class Lean:
                 self.arrays[name] = values[name]
                 self._zeros += [feeder, values[name]]
         self.general = self._lean = call.function
+        # Whether the arrays were uniform when last looked at, and nothing has been written since.
+        self.holds = False
         slots = (s._replace(form="uniform") if s.name in self.arrays else s for s in call.slots)
         try:
             self._lean = entry_point(type(call.block), tuple(slots))
@@ -47,12 +48,12 @@ class Lean:
 
     def function(self, steps: int) -> int:
         """The quickest step that is right for a chunk of so many."""
-        holds = (
+        self.holds = self.holds or (
             steps >= _FEWEST_STEPS
             and not any(array[0] for array in self._zeros)
             and all(map(_is_uniform, self.arrays.values()))
         )
-        return self._lean if holds else self.general
+        return self._lean if self.holds else self.general
 
 
 def _fed_by(block: Block, name: str) -> str:

@@ -33,6 +33,7 @@ def transplant(saved: Snapshot, machine: Machine, rename: Mapping[str, str]) -> 
             raise InputError(f"{name} is {there} in the file, and {here} in this graph")
     for name in shared:
         targets[name][...] = offered[name]
+    machine.table.note_writing()
     if left := [name for name in offered if name not in targets]:
         log.warning("this graph has no place for the learned %s", ", ".join(left))
     if saved.setup_seed != machine.seed and (drawn := _drawn_upstream(machine, shared)):

@@ -34,7 +34,8 @@ def test_whatever_is_written_between_chunks_counts(threads, monkeypatch):
         ("excitation", 0.1, False),
     ]:
         sim[f"c.{name}"] = cells[name] = np.broadcast_to(value, CELLS)
-        assert (lean.function(STEPS) != lean.function(1)) == is_lean
+        assert lean.function(1) == lean.general
+        assert (lean.function(STEPS) != lean.general) == is_lean
         sim._machine.advance(STEPS)
         sim.step()
         advanced(cells, STEPS + 1)
