@@ -8,6 +8,7 @@ import numpy as np
 
 import schemaflow as sf
 from schemaflow.core.block import GRAPH_FORMAT, GRAPH_SETTINGS, RESERVED
+from schemaflow.core.draws import MANY_DRAWS
 from schemaflow.core.equations.arrays import Evaluator
 from schemaflow.core.equations.caching import type_for
 from schemaflow.core.equations.indices import SHAPE, Axes
@@ -20,7 +21,7 @@ from schemaflow.core.equations.stability import refuse_fast_decay
 from schemaflow.core.equations.starting import Given, read_given
 from schemaflow.core.equations.system import System, read_system
 from schemaflow.core.equations.terms import Term, constant
-from schemaflow.core.fields import Scratch, UnitOf
+from schemaflow.core.fields import Scratch, UnitOf, Variant
 from schemaflow.core.formulas import Formula
 from schemaflow.core.functions import rescaled_wait
 from schemaflow.core.units import factor, unit
@@ -157,9 +158,14 @@ class Equations(sf.Block):
         for name, axes in self._source.scratch.items():
             dtype = np.result_type(0.0, *ports) if name == "_zero" else float
             setattr(self, name, np.zeros([self._count((axis,)) for axis in axes], dtype))
+        work = sum(self._count(line.axes) * self._work(line.value) for line in system.lines) // 4
+        if noises := self._source.noises:
+            cells = getattr(self, noises[0]).size
+            self._keys = np.zeros(len(noises), np.int64)
+            self._draws = "many" if cells >= MANY_DRAWS else "few"
+            work = work + 10 * cells * len(noises) if self._draws == "many" else 0
         if axis := self._source.shared_axis:
-            work = sum(self._count(line.axes) * self._work(line.value) for line in system.lines)
-            self._part = self._count((axis,)), work // 4
+            self._part = self._count((axis,)), work
 
     def set_first_outputs(self) -> None:
         system = self._system
@@ -217,7 +223,9 @@ def _block_type(text: Mapping[str, Any], given: Given, is_strict: bool) -> type[
     members |= {name: Scratch() for name in source.scratch}
     members |= functions_from(source.text)
     members |= {"_system": system, "_source": source, "_border": text["border"]}
-    members |= {"_part": sf.Part()} if source.shared_axis else {}
+    members |= {"_keys": Scratch(), "_draws": Variant()} if source.noises else {}
+    turns = ("alone", "shared") if source.noises else ("shared",)
+    members |= {"_part": sf.Part(turns=turns)} if source.shared_axis else {}
     members["load_warnings"] = system.warnings
     members["needs_port_name"] = bool(system.states and system.outputs) and "output" not in members
     return type("Equations", (Equations,), members, elementwise=source.is_elementwise)

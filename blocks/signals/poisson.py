@@ -6,37 +6,19 @@ from typing import Any
 import numpy as np
 
 import schemaflow as sf
-from schemaflow.core.fields import FiniteOut, Scratch
+from schemaflow.core.draws import MANY_DRAWS, fill_exponential, nth_uniform
+from schemaflow.core.fields import FiniteOut, Scratch, Variant
 from schemaflow.core.functions import total
-from schemaflow.core.kernels import random_key
-from schemaflow.core.parts import is_alone
+from schemaflow.core.kernels import next_spike, random_key
+from schemaflow.core.parts import go_on_alone, has_turn
 
-# From so many cells on, with so many spikes each in a step, it is quicker to draw for all at once.
-_MANY, _BUSY = 1000, 0.1
+# With so many spikes each in a step, it is quicker to draw for many cells at once.
+_BUSY = 0.1
+_WORTH_SHARING_WAITS = 100_000
 _TERMS_AT_ONCE = 8
 # A mean count beyond this overflows anyway, and an infinite one would turn the terms into NaN.
 _SURELY_TOO_MANY = 1000.0
-_BITS_OF_ROOT_HALF = int(np.float64(0.5**0.5).view(np.int64))
 _TOO_MANY = "over 255 spikes in one step; lower the rate or dt"
-
-
-def _uniform(key: int, n: int) -> float:
-    """The nth number of SplitMix64's sequence (Steele, Lea and Flood 2014), above 0 and up to 1."""
-    # As functions, since numpy's operators warn of the overflow that is meant here.
-    z = np.add(np.uint64(key), np.multiply(np.uint64(n), np.uint64(0x9E3779B97F4A7C15)))
-    z = np.multiply(z ^ z >> np.uint64(30), np.uint64(0xBF58476D1CE4E5B9))
-    z = np.multiply(z ^ z >> np.uint64(27), np.uint64(0x94D049BB133111EB))
-    return (np.int64((z ^ z >> np.uint64(31)) >> np.uint64(11)) + 1) * 2.0**-53
-
-
-def _log(x: float) -> float:
-    """For positive x, to nine digits. Unlike math.log, it lets a loop use vector instructions."""
-    bits = np.float64(x).view(np.int64)
-    power = (bits - _BITS_OF_ROOT_HALF) >> 52
-    near_one = np.int64(bits - (power << 52)).view(np.float64)
-    s = (near_one - 1) / (near_one + 1)
-    series = 1 + s * s * (1 / 3 + s * s * (1 / 5 + s * s * (1 / 7 + s * s * (1 / 9 + s * s / 11))))
-    return float(power * math.log(2) + 2 * s * series)
 
 
 class Poisson(sf.Block):
@@ -50,56 +32,71 @@ class Poisson(sf.Block):
     age = FiniteOut(shape=..., unit="s", about="from the step's last spike to the step's end")
     wait = sf.State(shape=..., about="the integral of the rate that remains to the next spike")
     _key = Scratch(about="of this step's draws for all at once, or -1")
-    _part = sf.Part(opening=True)
+    _lots = Scratch(about="the draw that decides each count")
+    _has_more = Scratch(about="whether a count needs further terms")
+    _cells = Variant()
+    _part = sf.Part(turns=("alone", "shared", "alone"))
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         # Not in `setup`, which a subclass may replace to start the waits in its own way.
         cells = math.prod(self.sizes.get("shape") or ())
+        self._cells, room = ("many", cells) if cells >= MANY_DRAWS else ("few", 0)
+        self._lots, self._has_more = np.zeros(room), np.zeros(room, np.uint8)
         self._key, self._part = -1, (cells, 10 * cells)
 
     def setup(self) -> None:
         self.wait = self.rng.standard_exponential(self.wait.size)
 
     def step(self, dt: float) -> None:
-        if is_alone(self._part):
-            is_busy = self.wait.size >= _MANY and total(self.rate) * dt >= _BUSY * self.wait.size
+        if self._cells == "many" and has_turn(self._part, 0):
+            is_busy = total(self.rate) * dt >= _BUSY * self.wait.size
             self._key = random_key(self.rng) if is_busy else -1
-            if not is_busy:
-                self.run_down_waits(dt)
-        if self._key >= 0:
-            self.draw_counts(dt, self._key)
-
-    def run_down_waits(self, dt: float) -> None:
-        for i in range(self.wait.size):
+            if not is_busy and self.wait.size < _WORTH_SHARING_WAITS:
+                go_on_alone(self._part)
+        # The masks show that an index is never negative, which spares a test on each use.
+        first, end = self._part[0] & 0xFFFFFFFF, self._part[1] & 0xFFFFFFFF
+        if self._cells == "many" and self._key >= 0:
+            self.draw_counts(dt, first, end)
+            return
+        for i in range(first, end):
             self.wait[i] -= max(self.rate[i], 0.0) * dt
-            self.output[i], self.age[i] = 0, 0.0
-        for i in range(self.wait.size):
+            self.output[i], self.age[i] = self.wait[i] < 0, 0.0
+        if has_turn(self._part, 2):
+            self.fire()
+
+    def fire(self) -> None:
+        """Each cell whose wait has run out fires, and draws its next wait."""
+        i = next_spike(self.output, 0)
+        while i < self.wait.size:
+            self.output[i] = 0
             while self.wait[i] < 0:
                 if self.output[i] == 255:
                     raise OverflowError(_TOO_MANY)
                 self.output[i] += 1
                 self.age[i] = -self.wait[i] / self.rate[i]
                 self.wait[i] += self.rng.standard_exponential()
+            i = next_spike(self.output, i + 1)
 
-    def draw_counts(self, dt: float, key: int) -> None:
+    def draw_counts(self, dt: float, first: int, end: int) -> None:
         """Go back from the step's end to its last spike, and count those in the time before."""
-        # The masks show that an index is never negative, which spares a test on each use.
-        first, end = self._part[0] & 0xFFFFFFFF, self._part[1] & 0xFFFFFFFF
+        rate, age, lots, has_more, key = self.rate, self.age, self._lots, self._has_more, self._key
+        fill_exponential(age, key, first, end)
         for i in range(first, end):
-            gap = -_log(_uniform(key, 2 * i))
-            rest = min(self.rate[i] * dt - gap, _SURELY_TOO_MANY)
-            self.age[i] = gap / self.rate[i] if rest > 0 else 0.0
-            left, term, count = _uniform(key, 2 * i + 1), math.exp(-max(rest, 0.0)), 1
+            lots[i] = nth_uniform(key, 2 * i + 1) * math.exp(max(rate[i] * dt - age[i], 0.0))
+        for i in range(first, end):
+            rest, left, term, count = min(rate[i] * dt - age[i], _SURELY_TOO_MANY), lots[i], 1.0, 1
             for n in range(1, _TERMS_AT_ONCE):
                 left -= term
                 count += left > 0
                 term *= rest * (1 / n)
-            self.output[i] = count if rest > 0 else 0
-        for i in range(first, end):
-            if self.output[i] == _TERMS_AT_ONCE:
-                rest = min(self.rate[i] * (dt - self.age[i]), _SURELY_TOO_MANY)
-                self.output[i] = 1 + _count(rest, _uniform(key, 2 * i + 1))
+            age[i] = age[i] / rate[i] if rest > 0 else 0.0
+            self.output[i], has_more[i] = count if rest > 0 else 0, count == _TERMS_AT_ONCE
+        i = next_spike(has_more, first) if first < end else end
+        while i < end:
+            rest = min(rate[i] * (dt - age[i]), _SURELY_TOO_MANY)
+            self.output[i] = 1 + _count(rest, nth_uniform(key, 2 * i + 1))
+            i = next_spike(has_more, i + 1)
 
 
 def _count(mean: float, uniform: float) -> int:

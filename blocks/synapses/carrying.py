@@ -10,7 +10,7 @@ from schemaflow.core.bulk import LONG, pieces
 from schemaflow.core.fields import FiniteOut, ListParam, Queue, Scratch
 from schemaflow.core.formulas import Formula
 from schemaflow.core.kernels import prefetch
-from schemaflow.core.parts import is_alone
+from schemaflow.core.parts import go_on_alone, has_turn
 
 from .connections import Connected
 from .grouping import Backlog, Bulk, Groups, Room, index_type, put_in_order
@@ -19,19 +19,19 @@ from .spike_queue import (
     DUE,
     SYNAPSE,
     begin,
-    land,
-    note_run,
+    land_all,
     place_of,
     settle,
-    take_off,
 )
 
 MOST_IN_FLIGHT = 1 << 22
-# So many spikes before its turn, a spike's synapses are asked for from memory.
-_AHEAD = 2
+# About so many synapses before its turn, a run is asked for from memory.
+_AHEAD, _MOST_RUNS_AHEAD = 600, 16
 _FIRST = np.uint64(0)
 # With fewer, a step is too short to share among threads.
 _MANY_SYNAPSES = 2_000_000
+# Finding a thread's part of a run costs as much as going through so many synapses.
+_SHORT_RUN = 32
 
 
 class _Carrier(Connected):
@@ -68,7 +68,7 @@ class _Carrier(Connected):
     due_from = Scratch(about="the first row of `pending` for this step")
     landed = Room(about="this step's runs: first synapse, end, and spikes")
     landings = Scratch(about="how many there are")
-    _part = sf.Part(opening=True, about="of the targets")
+    _part = sf.Part(turns=("alone", "shared"), about="of the targets")
 
     state_version = 3
 
@@ -105,11 +105,15 @@ class _Carrier(Connected):
 
     def setup(self) -> None:
         groups = self._group()
+        # The synapses among one set of cells then share a compiled step.
+        kind = index_type(max(self.input.size, self.output.size))
+        groups = groups._replace(others=groups.others.astype(kind, copy=False))
         self.starts, self.targets = groups.starts, groups.others
         self.lags = self._lags(groups)
         room = self._room(int(self.lags.max()))
         self.flying, self.pending = np.zeros((room, 4), np.int32), np.zeros((0, 6))
         self.fired = np.zeros(self.input.size, np.int32)
+        self.landed = np.zeros((min(room, self.targets.size), 3), np.int32)
         self.stale_runs = self.due_from = self.landings = 0
         self._set_up_synapses(groups)
 
@@ -120,7 +124,6 @@ class _Carrier(Connected):
         if is_shared or is_varied:
             # What a spike reaches in one step then lies side by side, as do each thread's targets.
             put_in_order(groups, self.lags, self.strengths)
-        self.landed = np.zeros((min(len(self.flying), count), 3), np.int32)
         self._part = self.output.size, count // 50 if is_shared else 0
 
     def _lags(self, groups: Groups) -> np.ndarray:
@@ -141,10 +144,12 @@ class _Carrier(Connected):
         return lags.astype(np.uint8 if is_short else index_type(longest + 1))
 
     def step(self, dt: float) -> None:
-        low, high = self._part[0], self._part[1]
-        if is_alone(self._part):
+        if has_turn(self._part, 0):
             begin(self)
-            _land_all(self, take_off(self))
+            land_all(self)
+            if self.arrivals <= _SHORT_RUN * self.landings:
+                go_on_alone(self._part)
+        low, high = self._part[0], self._part[1]
         if low < high:
             settle(self, low, high)
             _deliver(self, low, high)
@@ -194,26 +199,14 @@ class _Carrier(Connected):
         return {"output": saved["output"], "pending": pending, "arrivals": self.touched.size}
 
 
-def _land_all(block: Any, end: int) -> None:
-    """List the runs of synapses that the queued spikes reach now."""
-    listed = 0
-    for n in range(block.oldest, end):
-        first, last, count = land(block, n)
-        if first < last:
-            note_run(block, first, last)
-            block.landed[listed, 0], block.landed[listed, 1] = first, last
-            block.landed[listed, 2] = count
-            listed += 1
-    block.landings = listed
-
-
 def _deliver(block: Any, low: int, high: int) -> None:
     """Each run that has landed reaches its targets from `low` up to `high`."""
     output, targets, strengths, landed = block.output, block.targets, block.strengths, block.landed
-    for n in range(-_AHEAD, block.landings):
-        if n + _AHEAD < block.landings:
-            first = np.int64(landed[n + _AHEAD, 0])
-            length = landed[n + _AHEAD, 1] - first
+    ahead = 2 + min(_AHEAD * block.landings // (block.arrivals + 1), _MOST_RUNS_AHEAD)
+    for n in range(-ahead, block.landings):
+        if n + ahead < block.landings:
+            first = np.int64(landed[n + ahead, 0])
+            length = landed[n + ahead, 1] - first
             first, last = first + length * low // output.size, first + length * high // output.size
             prefetch(targets, first, last)
             prefetch(strengths, first, last if strengths.size > 1 else 0)

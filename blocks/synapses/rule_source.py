@@ -5,13 +5,15 @@ from contextlib import contextmanager
 
 from schemaflow.core.equations.lines import Line
 from schemaflow.core.equations.python import Writer
+from schemaflow.core.equations.reciprocals import with_reciprocals
 from schemaflow.core.equations.slopes import Slopes, at_zero, on_the_grid
 from schemaflow.core.equations.terms import DT, TIME, ZERO, Term, call, name, plus, times
 
 from .rules import Rules
-from .spike_queue import COUNT, IS_LAST, SOURCE, SYNAPSE
 
 ELAPSED = name("_elapsed")
+# So many synapses stay in the nearest cache from one loop to the next.
+_AT_ONCE = 512
 
 
 def side_of(port: str) -> str:
@@ -52,6 +54,19 @@ class _RuleWriter(Writer):
         self.spiking = ""
 
     def step(self) -> None:
+        """Events take one thread. What every synapse does in every step is shared among them."""
+        if self.rules.is_event_driven:
+            self.events()
+            self.decay()
+            return
+        with self.within("if has_turn(self._part, 0)"):
+            self.events()
+        self.advance()
+        if self.rules.graded:
+            with self.within("if has_turn(self._part, 2)"):
+                self.write("add_up(self.output, self._sums)")
+
+    def events(self) -> None:
         rules = self.rules
         self.write("begin(self)", "settle(self, 0, self.output.size)")
         if "input" in rules.when:
@@ -61,44 +76,37 @@ class _RuleWriter(Writer):
         for port in (port for port in rules.when if port not in ("input", "post")):
             test = [f"if {self.leaf(name(port))}"]
             outer, inner = ([], test) if side_of(port) else (test, [])
-            with self.within(*outer), self.every_synapse(), self.within(*inner):
+            with self.within(*outer), self.synapses("self.targets.size"), self.within(*inner):
                 self.event(port)
-        if not rules.is_event_driven:
-            with self.every_synapse():
-                self.advance()
-            self.write(*["self.arrivals = self.touched.size"] * bool(rules.graded))
-        for line in (line for line in rules.derivatives if line.name in self.shared):
+        others = [line for port in rules.when if port != "input" for line in rules.when[port]]
+        is_anywhere = rules.graded or any(line.name == "output" for line in others)
+        # Only a run of synapses that lie side by side tells the next step what to clear.
+        with self.within(*[] if is_anywhere else ["if self.by_lag.size and self.landings"]):
+            self.write("self.arrivals = self.touched.size")
+
+    def decay(self) -> None:
+        for line in (line for line in self.rules.derivatives if line.name in self.shared):
             loop = f"for {self.shared[line.name]} in range(self.{line.name}.size)"
             with line.blamed(), self.within(loop), self.holding([line], by_cell=True):
                 self.write("v__elapsed = dt")
                 self.assign(line.name, self.value(caught_up(line)))
 
     def arrivals(self) -> None:
-        """The spikes that an edit left pending, and then those in the queue.
+        """The spikes that an edit left pending, and then those that have landed.
 
         They share one loop, since a second copy of the rules would take as long again to compile.
         """
-        self.write("end, owed = take_off(self), self.settled - self.due_from")
-        with self.within("for n in range(self.oldest - owed, end)"):
-            with self.within("if n < self.oldest"):
-                self.write("row = self.settled + n - self.oldest")
-                self.write(
-                    f"place, times = self.pending[row, {SYNAPSE}], self.pending[row, {COUNT}]"
-                )
-                with self.within("if not (0 <= place < self.w.size and 0 <= times < 256)"):
-                    self.write("continue")
-                self.write("first, last, count = int(place), int(place) + 1, int(times)")
+        self.write("land_all(self)")
+        with self.within("for n in range(self.due_from - self.settled, self.landings)"):
+            self.write("first, last, count, finished = arrival(self, n)")
+            with self.within("if first < last"):
                 self.write("j = int64(self.sources[first])")
-                self.write(f"finished = count if self.pending[row, {IS_LAST}] else 0")
-            with self.within("else"):
-                self.write("first, last, count = land(self, n)")
-                self.write(f"j, finished = int64(self.flying[n, {SOURCE}]), count")
-            with self.within("for k in range(first, last)"):
-                with self.within("if self.by_lag.size and n >= self.oldest"):
-                    self.write("k = int64(self.starts[j]) + int64(self.by_lag[k])")
-                self.write("i = self.targets[k]")
-                self.event("input", "count")
-            self.trace("input", "finished")
+                with self.within("for k in range(first, last)"):
+                    with self.within("if self.by_lag.size and n >= 0"):
+                        self.write("k = int64(self.starts[j]) + int64(self.by_lag[k])")
+                    self.write("i = self.targets[k]")
+                    self.event("input", "count")
+                self.trace("input", "finished")
 
     def answers(self) -> None:
         """The targets' spikes."""
@@ -119,8 +127,8 @@ class _RuleWriter(Writer):
             self.spiking = ""
 
     @contextmanager
-    def every_synapse(self) -> Iterator[None]:
-        with self.within("for k in range(self.targets.size)"):
+    def synapses(self, ends: str) -> Iterator[None]:
+        with self.within(f"for k in range({ends})"):
             self.write("i, j = self.targets[k], self.sources[k]")
             yield
 
@@ -153,22 +161,35 @@ class _RuleWriter(Writer):
         self.spiking = ""
 
     def advance(self) -> None:
-        """One step of the exponential method, which is exact for a linear decay."""
+        """Each band of synapses has sums of its own, so that any thread can take it."""
         rules = self.rules
-        output = [rules.graded] if rules.graded else []
-        with self.holding((*rules.derivatives, *output, *rules.updates)):
-            changes = {}
-            for line in rules.derivatives:
-                with line.blamed():
-                    exponent = times(Slopes(line.target, {}).of(line.value), DT)
-                    change = times(DT, on_the_grid(line.value, self.by_time))
-                    change = change if exponent == ZERO else times(change, call("exprel", exponent))
-                    changes[line.name] = self.local(self.value(change))
-                # Each line has a noise of its own, unless it names one.
-                self.drawn.pop(("xi", 0), None)
-            for label, change_of_it in changes.items():
-                self.assign(label, f"v_{label} + {change_of_it}")
-            self.run((*output, *rules.updates))
+        after = (*([rules.graded] if rules.graded else []), *rules.updates)
+        # Sums keep a loop from vector instructions. But a named noise holds within one loop only.
+        apart = filter(any, [(rules.derivatives, ()), ((), after)])
+        with self.within("for band in range(self._part[0], self._part[1])"):
+            self.write("fill(self._sums[band], 0.0)")
+            self.write("first, last = self._bands[band], self._bands[band + 1]")
+            with self.within(f"for start in range(first, last, {_AT_ONCE})"):
+                some = f"start & 0xFFFFFFFF, min(start + {_AT_ONCE}, last) & 0xFFFFFFFF"
+                for slopes, others in [(rules.derivatives, after)] if rules.draws else apart:
+                    with self.synapses(some), self.holding((*slopes, *others)):
+                        self.integrate(slopes)
+                        self.run(others)
+
+    def integrate(self, lines: Iterable[Line]) -> None:
+        """One step of the exponential method, which is exact for a linear decay."""
+        changes = {}
+        for line in lines:
+            with line.blamed():
+                exponent = times(Slopes(line.target, {}).of(line.value), DT)
+                change = times(DT, on_the_grid(line.value, self.by_time))
+                change = with_reciprocals(change, self.rules.params, is_rounded=True)
+                change = change if exponent == ZERO else times(change, call("exprel", exponent))
+                changes[line.name] = self.local(self.value(change))
+            # Each line has a noise of its own, unless it names one.
+            self.drawn.pop(("xi", 0), None)
+        for label, change_of_it in changes.items():
+            self.assign(label, f"v_{label} + {change_of_it}")
 
     def run(self, lines: Iterable[Line]) -> None:
         for line in lines:
@@ -177,10 +198,9 @@ class _RuleWriter(Writer):
             if line.name != "output":
                 self.assign(line.name, self.value(value))
             elif line.kind == "formula":
-                self.write(f"self.output[i] += {self.value(value)}")
+                self.write(f"self._sums[band, i] += {self.value(value)}")
             else:
                 self.write(f"self.output[i] {line.operator}= {self.value(value.parts[1])}")
-                self.write("note_run(self, k, k + 1)")
 
     def assign(self, label: str, value: str) -> None:
         if label == "w":

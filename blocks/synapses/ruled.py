@@ -13,8 +13,10 @@ from schemaflow.core.equations.arrays import Evaluator
 from schemaflow.core.equations.caching import type_for
 from schemaflow.core.equations.runtime import functions_from
 from schemaflow.core.equations.starting import Given, read_given
-from schemaflow.core.fields import ListParam
+from schemaflow.core.fields import ListParam, Scratch
+from schemaflow.core.functions import fill
 from schemaflow.core.kernels import next_spike
+from schemaflow.core.parts import has_turn
 from schemaflow.core.units import factor, unit
 
 from .carrying import _Carrier
@@ -23,11 +25,12 @@ from .file_settings import file_unit
 from .grouping import Bulk, BulkState, Groups, Sorter, index_type, sort_within
 from .rule_source import ELAPSED, caught_up, lazy_lines, rule_source, side_of
 from .rules import SIDES, Rules, read_rules
-from .spike_queue import begin, land, note_run, settle, take_off
+from .spike_queue import arrival, begin, land_all, settle
 from .traces import shared_by_cell
 
 TEXT = ("equations", "when", "update", "params", "signals", "learned")
 MOST_BYTES = 4 * 10**9
+_MANY_SYNAPSES, _MOST_BANDS, _SYNAPSES_A_SUM = 20_000, 8, 8
 
 
 class _Ruled(_Carrier):
@@ -38,6 +41,9 @@ class _Ruled(_Carrier):
     target_starts = sf.Derived(about="where each target's begin among those")
     updated = BulkState(dtype="int64", about="the step for which each synapse's variables hold")
     listed_post = copy(_Carrier.fields["post"])
+    _bands = sf.Derived(about="where each band of synapses begins")
+    _sums = Scratch(about="what each band adds to the output")
+    _part = sf.Part(turns=("alone", "shared", "alone"), about="of the bands")
 
     own_params = "params"
     _rules: ClassVar[Rules]
@@ -84,6 +90,16 @@ class _Ruled(_Carrier):
             if name in self._varied:
                 setattr(self, f"_each_{name}", self._each(name, groups))
         self.updated = np.zeros(count if lazy_lines(rules, self._shared) else 0, np.int64)
+        self._set_up_bands(count)
+
+    def _set_up_bands(self, count: int) -> None:
+        """Their number must not depend on that of the threads, since it sets the order of sums."""
+        rules, sums = self._rules, self.output.size * bool(self._rules.graded)
+        is_shared = not (rules.is_event_driven or rules.draws) and count >= _MANY_SYNAPSES
+        most = min(count // (_SYNAPSES_A_SUM * sums + 1), _MOST_BANDS) if is_shared else 0
+        bands = 1 << max(most.bit_length() - 1, 0)
+        self._bands, self._sums = np.arange(bands + 1) * count // bands, np.zeros((bands, sums))
+        self._part = bands, 2 * count * (bands > 1)
 
     def present_weights(self) -> np.ndarray:
         return self.present("w")
@@ -144,6 +160,12 @@ class _Ruled(_Carrier):
         return twin
 
 
+def add_up(output: np.ndarray, sums: np.ndarray) -> None:
+    for band in range(sums.shape[0]):
+        for i in range(output.size):
+            output[i] += sums[band, i]
+
+
 def _identities(block: _Carrier) -> np.ndarray:
     """For each synapse: its source, its target, and which it is of those between the two."""
     sources = np.repeat(np.arange(block.starts.size - 1), np.diff(block.starts))
@@ -199,6 +221,6 @@ def _block_type(
     members |= {f"_each_{name}": Bulk() for name in varied}
     renamed = {name: f"first_{name}" for name in rules.states[1:]}
     members["renamed_settings"] = renamed | {"post": "listed_post"}
-    helpers = (begin, land, note_run, settle, take_off, next_spike, np.int64)
+    helpers = (add_up, arrival, begin, fill, has_turn, land_all, next_spike, np.int64, settle)
     members |= functions_from(rule_source(rules, varied, shared), *helpers)
     return type(general.__name__, (_Ruled, general), members)

@@ -39,6 +39,12 @@ class Rules:
     units: Mapping[str, str]
 
     @property
+    def draws(self) -> bool:
+        statements = (line for lines in self.when.values() for line in lines)
+        lines = (*self.derivatives, *statements, *self.updates, self.graded)
+        return any(line.value.has("draw") for line in lines if line)
+
+    @property
     def learns(self) -> bool:
         statements = (line for lines in self.when.values() for line in lines)
         return any(line.name == "w" for line in (*self.derivatives, *statements, *self.updates))

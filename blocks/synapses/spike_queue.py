@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy import int64, uint64
 
-from schemaflow.core.kernels import list_spikes
+from schemaflow.core.kernels import list_spikes, prefetch
 
 # Steps are counted round and round, so that they fit 32 bits.
 CLOCK = (1 << 30) - 1
@@ -28,9 +28,7 @@ def begin(block: Any) -> None:
     block.due_from, block.arrivals, block.runs = row, 0, 0
     block.now += 1
     while row < len(block.pending) and block.pending[row, DUE] <= block.now:
-        if block.pending[row, SYNAPSE] < 0:
-            block.arrivals = block.touched.size
-        row += 1
+        block.arrivals, row = block.touched.size, row + 1
     block.settled = row
 
 
@@ -106,9 +104,36 @@ def land(block: Any, n: int) -> tuple[Any, Any, Any]:
     if last < end:
         flying[n, DUE] = (clock + int64(lags[last]) - int64(lags[first])) & CLOCK
         flying[n, NEXT] = last
+        prefetch(lags, last, min(2 * last - first + 16, end))
     else:
         flying[n, COUNT] = 0
     return first, last, count
+
+
+def land_all(block: Any) -> None:
+    """Queue this step's spikes, and list the runs of synapses that queued spikes reach now."""
+    end, listed = take_off(block), 0
+    for n in range(block.oldest, end):
+        first, last, count = land(block, n)
+        if first < last:
+            note_run(block, first, last)
+            block.landed[listed, 0], block.landed[listed, 1] = first, last
+            block.landed[listed, 2] = count
+            listed += 1
+    block.landings = listed
+
+
+def arrival(block: Any, n: int) -> tuple[Any, Any, Any, Any]:
+    """A run's ends, its spikes, and those of them that go no further. Below 0 it is pending."""
+    if n >= 0:
+        count = int64(block.landed[n, 2])
+        return int64(block.landed[n, 0]), int64(block.landed[n, 1]), count, count
+    row = block.settled + n
+    place, times = block.pending[row, SYNAPSE], block.pending[row, COUNT]
+    if not (0 <= place < block.targets.size and 0 <= times < 256):
+        return 0, 0, 0, 0
+    count = int64(times)
+    return int64(place), int64(place) + 1, count, count if block.pending[row, IS_LAST] else 0
 
 
 def place_of(targets: Any, first: Any, last: Any, cell: int, cells: int) -> Any:

@@ -174,6 +174,13 @@ class Scratch(Derived):
     writable = True
 
 
+class Variant(Derived):
+    """A word that `setup` chooses. Of the branches on it, only those that it takes are compiled."""
+
+    def __set__(self, block: Any, value: Any) -> None:
+        block.field_values[self.name] = str(value)
+
+
 class Param(Field):
     """A setting, checked against its unit, bounds or choices.
 

@@ -7,9 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputError
 from .fields import Derived, State
 
 MOST_THREADS = 64
+# What a part holds, as `splitting` and `team` know it.
+FIRST, END, NUMBER, WORK, TURN, ITEMS = range(6)
+EVERY_TURN = -1
 _windows: list[None] = []
 
 
@@ -20,23 +24,34 @@ class Part(Derived):
     for different parts may run at once, so each may write only what belongs to its own items.
     `part[2]` is the part's number, below `MOST_THREADS`, for picking scratch space.
 
-    With `opening`, one call of each step `is_alone`. It comes before the others, may have no
-    items, and is the only one that may draw from `rng` or write what all parts share.
+    A step may have several `turns`, each "shared" or "alone", and each begins when the one before
+    has ended. `has_turn` says whether a call is to do one; a step that is not cut has them all.
+    A turn alone has no items, and only it may draw from `rng` or write what all parts share.
 
     A subclass that replaces some of the step is cut only if its own code names the part.
     """
 
-    def __init__(self, *, opening: bool = False, about: str = "") -> None:
+    writable = True
+
+    def __init__(self, *, turns: tuple[str, ...] = ("shared",), about: str = "") -> None:
         super().__init__(about=about)
-        self.opening = opening
+        if "shared" not in turns or not set(turns) <= {"shared", "alone"}:
+            raise InputError(f"turns are 'shared' or 'alone', and one must be shared; got {turns}")
+        self.turns = turns
 
     def __set__(self, block: Any, value: Any) -> None:
         items, work = value
-        super().__set__(block, [0, int(items), 0, int(work), True])
+        super().__set__(block, [0, int(items), 0, int(work), EVERY_TURN, int(items)])
 
 
-def is_alone(part: np.ndarray) -> bool:
-    return part[4] != 0
+def has_turn(part: np.ndarray, turn: int) -> bool:
+    """Turns are counted from 0."""
+    return (part[TURN] == turn) | (part[TURN] == EVERY_TURN)
+
+
+def go_on_alone(part: np.ndarray) -> None:
+    """In a first turn alone that finds too little to share: this call gets all items and turns."""
+    part[END], part[TURN] = part[ITEMS], EVERY_TURN
 
 
 class Fading(State):

@@ -16,7 +16,7 @@ from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
 from .memory import Memory
 from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
-from .splitting import Call, count_parts, split
+from .splitting import Call, Share, count_parts, split
 from .team import Choice, Together, team_of
 from .uniform import Lean
 
@@ -98,15 +98,14 @@ class Table:
             count, lean = count_parts(call, uses_team), Lean(call, unwired)
             if count == 1 and not lean.arrays:
                 continue
-            cut = split(call, count)
-            parts = np.array([part.words() for part in cut.parts])
-            self.alive += [cut, parts]
+            turns = [[Share(np.array(call.words))], *split(call, count)]
+            tables = [np.array([part.words() for part in parts]) for parts in turns]
+            self.alive += [turns, tables]
             self.shared[number] = together = Together(
                 function=call.function,
-                opening=0 if cut.opening is None else address(cut.opening),
-                parts=address(parts),
-                count=count,
-                word=parts[0],
+                turns=[(address(table), len(table)) for table in tables],
+                opening=address(turns[1][0].arguments[len(call.words) :]) if len(turns) > 2 else 0,
+                word=tables[0][0],
                 team=self.team,
                 own_exception=address(self.exception),
                 **dict.fromkeys(("status", "exception"), 0),

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.block import Block, cached_by_type, declared
 from ..core.bulk import is_long_list
 from ..core.errors import InputError, ParamError
-from ..core.fields import Derived, Field, In, ListParam, Out, Param, State
+from ..core.fields import Derived, Field, In, ListParam, Out, Param, State, Variant
 from ..core.formulas import Formula
 from ..graph.editing.settings import same
 from ..graph.elements import Node
@@ -37,7 +37,7 @@ class Instance:
         # State and outputs for later resets to copy, where `setup` need not run again.
         self.after_setup: dict[str, np.ndarray] | None = None
         for name, field in node.block.fields.items():
-            if field.shape is None and not isinstance(field, Param):
+            if field.shape is None and not isinstance(field, Param | Variant):
                 self._adopt(name, field, memory)
         for name, value in node.given.items():
             try:

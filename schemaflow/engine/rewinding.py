@@ -11,7 +11,7 @@ from ..graph.editing.settings import same
 from ..graph.elements import Node, Wire
 from ..graph.model import Graph
 from .instance import Instance
-from .slots import is_shared_out
+from .slots import is_choice, is_shared_out
 
 _MOST_KEPT_BYTES = 1 << 20
 
@@ -62,8 +62,8 @@ def fits(old: Instance, new: Instance) -> bool:
 
 
 def _layout(instance: Instance) -> list[object]:
-    fields, params = instance.node.block.fields, instance.node.params
-    choices = [params[name] for name, f in fields.items() if isinstance(f, Param) and f.choices]
+    fields, values = instance.node.block.fields, instance.block.field_values
+    choices = [values.get(name) for name, field in fields.items() if is_choice(field)]
     return [*choices, *((name, b.shape, b.dtype) for name, b in instance.buffers.items())]
 
 

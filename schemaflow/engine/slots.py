@@ -11,9 +11,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..core.block import Block, cached_by_type
-from ..core.fields import Field, FiniteOut, Out, Param
+from ..core.fields import Field, FiniteOut, Out, Param, Variant
 from ..core.inspection import names_used
-from ..core.parts import Part
+from ..core.parts import WORK, Part
 
 # What a compiled step returns.
 DONE, RAISED, NOT_FINITE = 0, 1, 2
@@ -51,7 +51,7 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
             watched = isinstance(field, Out) and is_watched(field, value) and not is_shared
             slots.append(Slot(name, form, value.dtype, value.ndim, writable, watched))
             words += [address(value), *value.shape]
-        elif isinstance(field, Param) and (field.choices or value is None):
+        elif is_choice(field) or (isinstance(field, Param) and value is None):
             slots.append(Slot(name, "constant", constant=value))
     if "rng" in used:
         bits = block.rng.bit_generator.ctypes
@@ -59,6 +59,11 @@ def lay_out(block: Block) -> tuple[tuple[Slot, ...], list[int]]:
         slots.append(Slot("rng", "rng"))
         words += [bits.state_address, *(function_address(call) for call in calls)]
     return tuple(slots), words
+
+
+def is_choice(field: Field | None) -> bool:
+    """Whether a field is a word, for each value of which a step is compiled anew."""
+    return isinstance(field, Variant) or (isinstance(field, Param) and bool(field.choices))
 
 
 def part_name(block: Block) -> str | None:
@@ -73,7 +78,7 @@ def _part_name(block: type[Block]) -> str | None:
 def is_shared_out(block: Block) -> bool:
     """Whether a block has a `Part`, and enough work for more than one thread."""
     name = part_name(block)
-    return name in block.field_values and getattr(block, name or "")[3] >= LEAST_SHARED_WORK
+    return name in block.field_values and getattr(block, name or "")[WORK] >= LEAST_SHARED_WORK
 
 
 def is_watched(field: Field, buffer: np.ndarray) -> bool:

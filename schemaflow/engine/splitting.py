@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.block import Block
 from ..core.inspection import class_member, code_size, names_in, names_used, plain_function
-from ..core.parts import Part, threads
+from ..core.parts import ITEMS, WORK, Part, threads
 from .memory import Memory
 from .slots import LEAST_SHARED_WORK, Slot, address, is_shared_out, part_name
 
@@ -76,17 +76,10 @@ class Share(NamedTuple):
         return address(self.arguments), self.original, address(self.draft), self.draft.size
 
 
-class Cut(NamedTuple):
-    """The arguments for the `opening` are those of a call that comes before any part."""
-
-    parts: list[Share]
-    opening: np.ndarray | None = None
-
-
 def count_parts(call: Call, beside_others: bool = False) -> int:
     """For how many threads a block has work. `beside_others` says that they are busy anyway."""
     if part := _part_of(call):
-        _, items, _, work, _ = getattr(call.block, part.name)
+        items, work = getattr(call.block, part.name)[[ITEMS, WORK]].tolist()
     else:
         size, kind = call.elements(), type(call.block)
         items, work = size // _GRAIN, size * code_size(kind) // _BYTECODE_AN_OPERATION
@@ -103,7 +96,7 @@ def _part_of(call: Call) -> Part | None:
     part = call.block.fields[name]
     if not isinstance(part, Part) or not _heeds(type(call.block), name):
         return None
-    return part if part.opening or not call.draws() else None
+    return part if "alone" in part.turns or not call.draws() else None
 
 
 def _heeds(block: type[Block], part: str) -> bool:
@@ -118,13 +111,14 @@ def _heeds(block: type[Block], part: str) -> bool:
     return True
 
 
-def split(call: Call, count: int) -> Cut:
+def split(call: Call, count: int) -> list[list[Share]]:
+    """The parts of each turn."""
     if part := _part_of(call):
         return _by_part(call, part, count)
     size = call.elements()
     edges = [size * n // count // _GRAIN * _GRAIN for n in range(count)] + [size]
     first, *others = call.between(edges)
-    return Cut([Share(first), *(_with_draft(call, row) for row in others)])
+    return [[Share(first), *(_with_draft(call, row) for row in others)]]
 
 
 def _with_draft(call: Call, row: np.ndarray) -> Share:
@@ -141,14 +135,17 @@ def _with_draft(call: Call, row: np.ndarray) -> Share:
     return Share(row)
 
 
-def _by_part(call: Call, part: Part, count: int) -> Cut:
-    _, items, _, work, _ = getattr(call.block, part.name)
+def _by_part(call: Call, part: Part, count: int) -> list[list[Share]]:
+    items, work = getattr(call.block, part.name)[[ITEMS, WORK]].tolist()
 
-    def row(first: int, end: int, number: int, is_alone: bool) -> np.ndarray:
+    def share(first: int, end: int, number: int, turn: int) -> Share:
         # Each row carries its own `part` behind its words.
-        words = np.array([*call.words, first, end, number, work, is_alone])
+        words = np.array([*call.words, first, end, number, work, turn, items])
         words[call.starts()[part.name]] = address(words[len(call.words) :])
-        return words
+        return Share(words)
 
-    parts = [row(items * n // count, items * (n + 1) // count, n, False) for n in range(count)]
-    return Cut([*map(Share, parts)], row(0, 0, 0, True) if part.opening else None)
+    def shares(turn: int) -> list[Share]:
+        return [share(items * n // count, items * (n + 1) // count, n, turn) for n in range(count)]
+
+    turns = enumerate(part.turns)
+    return [shares(turn) if kind == "shared" else [share(0, 0, 0, turn)] for turn, kind in turns]

@@ -16,6 +16,7 @@ from functools import cache
 import numpy as np
 
 from ..core.fields import Derived, State
+from ..core.parts import END, EVERY_TURN, TURN
 from .memory import CACHE_LINE, Memory
 from .primitives import (
     call,
@@ -64,9 +65,8 @@ class Together(Row):
     """Runs the parts of one row. `team` is the address of the first mailbox, or 0 to work alone."""
 
     function = State(about="an address")
-    opening = Derived(about="the address of the arguments for a call before any part, or 0")
-    parts = Derived(about="the address of the first part")
-    count = Derived()
+    turns = Derived(about="rows of (first part's address, parts): the whole, and each turn")
+    opening = Derived(about="the address of the first call's `Part`, or 0 if there is one turn")
     word = Derived()
     team = Derived()
     status = State(about="of the first part that failed")
@@ -74,29 +74,32 @@ class Together(Row):
     own_exception = Derived(about="an address")
 
     def step(self, dt: float) -> None:
-        self.status = call(self.function, self.opening, self.own_exception) if self.opening else 0
-        self.exception = shared_load(self.own_exception)
-        count, team = 0 if self.status else self.count, self.team
-        for n in range(1, count if team else 0):
-            box = team + (n - 1) * MAILBOX_BYTES
-            shared_store(box + FUNCTION, self.function)
-            shared_store(box + PART, self.parts + n * PART_BYTES)
-            shared_store(box + STAGE, POSTED)
-        for n in range(count):
-            box = team + (n - 1) * MAILBOX_BYTES
-            if n == 0 or not team or shared_swap(box + STAGE, POSTED, EMPTY):
-                status = _do(
-                    self.function, self.parts + n * PART_BYTES, self.own_exception, self.word
-                )
-                raised = self.own_exception
-            else:
-                while shared_load(box + STAGE) != FINISHED:
-                    relax()
-                status, raised = shared_load(box + STATUS), box + EXCEPTION
-            if status and not self.status:
-                self.status, self.exception = status, shared_load(raised)
-        if self.status:
-            raise RuntimeError
+        self.status, team, function = 0, self.team, self.function
+        for turn in range(1 if team else 0, self.turns.shape[0] if team else 1):
+            parts, count = self.turns[turn, 0], self.turns[turn, 1]
+            for n in range(1, count):
+                box = team + (n - 1) * MAILBOX_BYTES
+                shared_store(box + FUNCTION, function)
+                shared_store(box + PART, parts + n * PART_BYTES)
+                shared_store(box + STAGE, POSTED)
+            for n in range(count):
+                box, raised = team + (n - 1) * MAILBOX_BYTES, self.own_exception
+                if n == 0 or shared_swap(box + STAGE, POSTED, EMPTY):
+                    status = _do(function, parts + n * PART_BYTES, raised, self.word)
+                else:
+                    while shared_load(box + STAGE) != FINISHED:
+                        relax()
+                    status, raised = shared_load(box + STATUS), box + EXCEPTION
+                if status and not self.status:
+                    self.status, self.exception = status, shared_load(raised)
+            is_over = self.opening != 0 and shared_load(self.opening + 8 * TURN) == EVERY_TURN
+            if is_over:
+                shared_store(self.opening + 8 * END, 0)
+                shared_store(self.opening + 8 * TURN, 0)
+            if self.status:
+                raise RuntimeError
+            if is_over:
+                break
 
 
 class Attend(Row):

@@ -115,6 +115,26 @@ def test_hot_loops_use_vector_instructions_and_call_nothing(settings):
     )
 
 
+class Scattered(sf.Block):
+    a = b = c = sf.In(shape="n")
+    x = y = z = sf.State(shape="n")
+
+    def mix(self):
+        for i in range(self.a.size):
+            self.x[i] += self.a[i] * self.b[i]
+            self.y[i] += self.b[i] * self.c[i]
+            self.z[i] += self.c[i] * self.a[i]
+
+    def step(self, dt):
+        self.mix()
+
+
+def test_a_method_knows_as_well_as_the_step_that_the_arrays_lie_apart():
+    block = alone(Scattered, n=100, debug=True)._machine.instances["it"].block
+    code = optimised(Scattered, lay_out(block)[0], "entry").get_llvm_str()
+    assert re.search(r"fmul <\d+ x double>", code) and "memcheck" not in code
+
+
 @pytest.mark.skipif(
     platform.machine() not in ("x86_64", "AMD64"), reason="only x86 is slow on denormal numbers"
 )

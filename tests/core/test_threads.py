@@ -5,10 +5,18 @@ import threading
 import numpy as np
 import pytest
 import scipy.sparse
+import scipy.stats
 
 import schemaflow as sf
 from schemaflow.blocks.signals.poisson import Poisson
+from schemaflow.core.parts import go_on_alone, has_turn
 from schemaflow.engine.team import Choice
+
+
+@pytest.fixture(autouse=True)
+def always_with_the_team(monkeypatch):
+    """On a busy machine, a table would otherwise choose to leave its rows whole."""
+    monkeypatch.setattr(Choice, "wants_team", lambda self: True)
 
 
 class Halver(sf.Block, elementwise=True):
@@ -129,7 +137,7 @@ def test_poisson_draws_the_same_on_any_number_of_threads(monkeypatch):
     drawn = []
     for threads in ("1", "3"):
         monkeypatch.setenv("SCHEMAFLOW_THREADS", threads)
-        sim = sf.load({"blocks": {"p": {"type": "Poisson", "shape": 10_001}}})
+        sim = sf.load({"blocks": {"p": {"type": "Poisson", "shape": 100_001}}})
         for rate in (3000, 5, 3000):
             sim["p.rate"] = rate
             sim.step(20)
@@ -178,7 +186,8 @@ def test_spikes_of_all_parts_reach_their_reader(monkeypatch):
         np.testing.assert_array_equal(sim["c"], due == step)
 
 
-def test_one_stall_does_not_send_the_team_away_but_a_busy_machine_does():
+def test_one_stall_does_not_send_the_team_away_but_a_busy_machine_does(monkeypatch):
+    monkeypatch.undo()
     choice = Choice()
 
     def share_with_team(seconds_with_team):
@@ -191,3 +200,95 @@ def test_one_stall_does_not_send_the_team_away_but_a_busy_machine_does():
     assert share_with_team([0.6] * 10 + [50] + [0.6] * 89) > 0.9
     assert share_with_team([3] * 100) < 0.1
     assert share_with_team([0.6] * 100) > 0.7
+
+
+@pytest.mark.parametrize("threads", ["1", "3"])
+def test_synapses_with_a_delay_each_deliver_on_time(threads, monkeypatch):
+    """Busy sources make long runs, which are shared. The others' short runs are not."""
+    monkeypatch.setenv("SCHEMAFLOW_THREADS", threads)
+    rng, sources, targets, count = np.random.default_rng(2), 20_000, 30_003, 2_000_000
+    pre = np.where(np.arange(count) % 4, rng.integers(0, sources, count), np.arange(count) % 997)
+    post, lags = rng.integers(0, targets, count), rng.integers(0, 5, count)
+    weights = rng.integers(-8, 9, count) / 8
+    entry = {"type": "Synapses", "pre": pre, "post": post, "weights": weights}
+    entry |= {"delays": lags / 1000, "inputs": sources, "outputs": targets}
+    sim, due = sf.load({"blocks": {"s": entry}}), np.zeros((30, targets))
+    assert len(sim._machine.table.shared) == (threads != "1")
+    firing = [[3, 3, 900], [], [5000], [*range(200)], [], [], [], [], [], [7000], [8], [], [], []]
+    for step, fired in enumerate(firing):
+        sim["s.input"] = spikes = np.bincount(np.array(fired, int), None, sources)
+        used = np.flatnonzero(spikes[pre])
+        np.add.at(due, (step + lags[used], post[used]), spikes[pre[used]] * weights[used])
+        sim.step()
+        np.testing.assert_array_equal(sim["s"], due[step])
+
+
+def test_graded_synapses_sum_alike_on_any_number_of_threads(monkeypatch):
+    rng, cells, count, outputs = np.random.default_rng(3), 300, 40_001, []
+    (pre, post), weights = rng.integers(0, cells, (2, count)), rng.normal(size=count)
+    entry = {"type": "Synapses", "pre": pre, "post": post, "weights": weights}
+    entry |= {"equations": ["dg/dt = (input - g) / (10 ms)", "output = w * g"], "outputs": cells}
+    for threads in ("1", "3"):
+        monkeypatch.setenv("SCHEMAFLOW_THREADS", threads)
+        sim = sf.load({"blocks": {"s": entry | {"input": np.arange(cells)}}})
+        sim.step(20)
+        outputs.append(sim["s"])
+    assert sim._machine.table.helpers == 2
+    np.testing.assert_array_equal(*outputs)
+    exact = np.bincount(post, weights * pre) * (1 - np.exp(-2))
+    np.testing.assert_allclose(outputs[0], exact, atol=1e-9)
+
+
+def test_much_noise_is_white_and_the_same_on_any_number_of_threads(monkeypatch):
+    lines, traces = ["dv/dt = 3 * xi", "normal = randn()", "even = rand()"], []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("SCHEMAFLOW_THREADS", threads)
+        sim = sf.load({"blocks": {"c": {"type": "Equations", "shape": 20_001, "equations": lines}}})
+        recorded = [sim.record(f"c.{name}") for name in ("v", "normal", "even")]
+        sim.step(21)
+        traces.append([each.values for each in recorded])
+    assert sim._machine.table.helpers == 2
+    np.testing.assert_array_equal(*traces)
+    kicks, normal, even = np.diff(traces[0][0], axis=0) / (3 * sim.dt**0.5), *traces[0][1:]
+    for drawn, law in ((kicks, "norm"), (normal, "norm"), (even, "uniform")):
+        assert scipy.stats.kstest(drawn.ravel(), law).pvalue > 0.001
+    assert (np.abs(kicks) > 3.5).mean() == pytest.approx(2 * scipy.stats.norm.sf(3.5), rel=0.25)
+    others = (kicks[:-1, 1:], kicks[1:, :-1], normal[2:, 1:], even[2:, 1:])
+    for power in (1, 2):
+        table = np.corrcoef([each.ravel() ** power for each in (kicks[1:, 1:], *others)])
+        assert np.abs(table - np.eye(5)).max() < 0.01
+
+
+class Normaliser(sf.Block):
+    """Sums its input alone, and shares the dividing unless the sum is small."""
+
+    input = sf.In(shape="n")
+    output = sf.Out(shape="n")
+    total = sf.State()
+    endings = sf.State()
+    part = sf.Part(turns=("alone", "shared", "alone"))
+
+    def setup(self):
+        self.part = self.input.size, 10**6
+
+    def step(self, dt):
+        if has_turn(self.part, 0):
+            self.total = self.input[0] + self.input[1] + self.input[2]
+            if self.total < 1:
+                go_on_alone(self.part)
+        for i in range(self.part[0], self.part[1]):
+            self.output[i] = self.input[i] / self.total + 10 * self.part[2]
+        if has_turn(self.part, 2):
+            self.endings += 1
+
+
+def test_turns_follow_each_other_and_a_step_may_go_on_alone(monkeypatch):
+    monkeypatch.setenv("SCHEMAFLOW_THREADS", "3")
+    sim = sf.load({"blocks": {"s": {"type": Normaliser, "n": 3}}})
+    for scale, stamps in ((1, [0, 10, 20]), (1 / 8, [0, 0, 0]), (2, [0, 10, 20])):
+        sim["s.input"] = scale * np.array([1, 1, 2])
+        sim.step(2)
+        assert (sim["s"] - [0.25, 0.25, 0.5]).tolist() == stamps
+    assert sim["s.endings"] == 6
+    with pytest.raises(sf.InputError, match="one must be shared"):
+        sf.Part(turns=("alone",))

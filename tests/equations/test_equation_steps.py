@@ -255,3 +255,12 @@ def test_many_single_cells_run_as_one_array():
         together.step(), apart.step()
         for port in (f"{name}.{field}" for name in blocks for field in ("v", "wait", "spikes")):
             assert together[port] == apart[port]
+
+
+def test_a_quotient_that_is_counted_or_compared_is_exact():
+    """49 * (1 / 49) is just below 1."""
+    lines = ["dx/dt = floor(input / n) + (input / 49 >= 1)", "share = input / n"]
+    block = {"type": "Equations", "equations": lines, "params": {"n": 49}, "input": 49}
+    sim = sf.load({"dt": 1, "blocks": {"e": block}}, debug=True)
+    sim.step()
+    assert (sim["e.x"], sim["e.share"]) == (2, 1)

@@ -142,6 +142,17 @@ def test_a_checkpoint_of_the_first_release_keeps_its_spikes_in_flight(history):
     assert np.array_equal(history(resumed, "s", 6), [*ring[[4, 0, 1, 2, 3]], np.zeros(4)])
 
 
+def test_a_checkpoint_that_lists_targets_and_not_runs_leaves_no_stale_output():
+    sim = listed(outputs=40)
+    start = sim.snapshot()
+    del start.state["s.runs"]
+    start.versions["s"], start.state["s.arrivals"] = np.array(2), np.array(1)
+    start.state["s.touched"][0], start.state["s.output"][33] = 33, 5.0
+    resumed = sf.Simulation(sim.graph, None, debug=True, start=start)
+    resumed.step()
+    assert not resumed["s.output"].any()
+
+
 def test_decay_until_an_edit_follows_the_old_time_constant():
     rules = {"equations": "tau * dx/dt = 1 - x", "when": {"input": "output += x"}}
     sim = listed(params={"tau": "10 ms"}, pre=[0], post=[0], weights=1, delays=0, x=3, **rules)

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..block import any_order
+from ..draws import draw_keys, fill_normal, fill_uniform
 from ..fields import Field
 from ..math_functions import FUNCTIONS
+from ..parts import has_turn
 
 
 class Extent(Field):
@@ -62,6 +64,7 @@ def held_steps(refractory: float, dt: float) -> int:
 
 
 _HELPERS = (add, add_product, gap, nearly_whole, timely_remainder, whole, wrapped, clamped)
+_FOR_NOISE = (draw_keys, fill_normal, fill_uniform, has_turn)
 
 
 def functions_from(source: str, *helpers: Callable[..., Any]) -> dict[str, Any]:
@@ -73,7 +76,7 @@ def functions_from(source: str, *helpers: Callable[..., Any]) -> dict[str, Any]:
     linecache.cache[file] = (len(source), None, source.splitlines(keepends=True), file)
     scope: dict[str, Any] = {"__name__": __name__, "inf": math.inf, "math": math}
     scope |= {f"call_{name}": function.scalar for name, function in FUNCTIONS.items()}
-    scope |= {helper.__name__: helper for helper in (*_HELPERS, held_steps, *helpers)}
+    scope |= {helper.__name__: helper for helper in (*_HELPERS, *_FOR_NOISE, held_steps, *helpers)}
     defined: dict[str, Any] = {}
     exec(compile(source, file, "exec"), scope, defined)
     return defined

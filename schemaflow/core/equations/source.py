@@ -16,6 +16,7 @@ from .terms import ONE, Term, constant, element
 MOST_CHARACTERS = 1_000_000
 
 _BORDERS = {"wrap": "wrapped", "copy": "clamped"}
+_FILLS = {"rand": "fill_uniform({})", "randn": "fill_normal({}, 1.0)"}
 _ZERO = "self._zero.dtype.type(0)"
 
 
@@ -36,13 +37,15 @@ class Assignment(NamedTuple):
 class Source(NamedTuple):
     """The text of `step`, and the arrays that it needs for its working.
 
-    Threads can share the step if it `is_elementwise`, or else along its `shared_axis`.
+    Threads can share the step if it `is_elementwise`, or else along its `shared_axis`. Its `noises`
+    are the arrays that it fills from `_keys` if `_draws` is "many".
     """
 
     text: str
     scratch: dict[str, Axes]
     is_elementwise: bool
     shared_axis: str | None
+    noises: tuple[str, ...]
 
 
 @dataclass
@@ -64,20 +67,36 @@ def write_step(work: Sequence[Assignment], axes: Mapping[str, Axes], border: str
     writer = _StepWriter(axes, border)
     loops = list(writer.loops(work))
     outliving = {label for loop in loops for label in (*loop.loaded, *loop.remote)}
-    scratch = {label: axes[label] for label in sorted(outliving) if label[0] == "_" and axes[label]}
+    noise = loops.pop(0) if _begins_with_noise(loops) else None
+    noises = tuple(noise.written) if noise else ()
+    kept = sorted({*outliving, *noises})
+    scratch = {label: axes[label] for label in kept if label[0] == "_" and axes[label]}
     terms = [term for each in work for term in each.value.walk()]
     is_one_loop = len(loops) == 1 and not loops[0].scatters and bool(loops[0].axes)
-    can_be_cut = is_one_loop and not any(term.op == "draw" for term in terms)
+    can_be_cut = is_one_loop and not any(each.value.has("draw") for each in loops[0].body)
     is_flat = set(axes.values()) == {(SHAPE,)}
-    is_elementwise = can_be_cut and is_flat and not any(t.op in ("size", "reduce") for t in terms)
+    is_plain = not any(term.op in ("size", "reduce", "draw") for term in terms)
+    is_elementwise = can_be_cut and is_flat and is_plain
     writer.is_cut = can_be_cut and not is_elementwise
     with writer.within("def step(self, dt)"):
         writer.write(*(f"v_{n} = 0.0" for n in sorted(outliving) if n[0] == "_" and not axes[n]))
+        if noise:
+            writer.noise(noise, scratch)
         for loop in loops:
             writer.loop(loop, scratch)
     if "self._zero" in (text := writer.text()):
         scratch["_zero"] = ("1",)
-    return Source(text, scratch, is_elementwise, loops[0].axes[0] if writer.is_cut else None)
+    shared_axis = loops[0].axes[0] if writer.is_cut else None
+    return Source(text, scratch, is_elementwise, shared_axis, noises)
+
+
+def _begins_with_noise(loops: list[_Loop]) -> bool:
+    """Whether the first loop draws for the elements of one axis, and the second is along that."""
+    if len(loops) < 2 or not loops[0].body[0].is_draw:
+        return False
+    drawn, second = loops[0].written, loops[1]
+    is_read_in_place = second.axes == loops[0].axes and second.remote.isdisjoint(drawn)
+    return len(second.axes) == 1 and is_read_in_place
 
 
 class _StepWriter(Writer):
@@ -127,6 +146,19 @@ class _StepWriter(Writer):
                 with self.within(*[] if each.guard == ONE else [f"if {self.value(each.guard)}"]):
                     self.assign(each)
             self.write(*(f"self.{label}{place} = v_{label}" for label in in_memory(loop.written)))
+
+    def noise(self, loop: _Loop, scratch: Mapping[str, Axes]) -> None:
+        """Few elements draw one at a time, and many all at once, each thread for its own."""
+        whole = f"0, {self.sizes[loop.axes[0]]}"
+        ends = "self._part[0], self._part[1]" if self.is_cut else whole
+        with self.within('if self._draws == "many"'):
+            with self.within(*["if has_turn(self._part, 0)"] * self.is_cut):
+                self.write("draw_keys(self._keys, self.rng)")
+            for n, each in enumerate(loop.body):
+                fill = _FILLS.get(each.value.label[0], "fill_normal({}, 1 / math.sqrt(dt))")
+                self.write(fill.format(f"self.{each.target.label}, self._keys[{n}], {ends}"))
+        with self.within("else"):
+            self.loop(loop, scratch)
 
     def header(self, index: str, axis: str) -> str:
         if self.is_cut and index == "i0":

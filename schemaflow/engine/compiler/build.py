@@ -5,6 +5,7 @@ import warnings
 from types import FunctionType
 from typing import Any, cast
 
+from llvmlite import binding as llvm
 from numba import types
 from numba.core import codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
@@ -15,7 +16,7 @@ from ...core.block import Block
 from ...core.errors import GraphError, Place
 from ..linker import Compiled
 from ..slots import Slot
-from .entry import entry_module
+from .entry import APART, entry_module
 from .passes import Pipeline
 from .row import Row
 from .translate import Translator
@@ -26,11 +27,22 @@ _ENVIRONMENT = "_ZN08NumbaEnv"
 class _ObjectLibrary(codegen.JITCodeLibrary):
     """A library that is optimised around its entry point, and not loaded by numba."""
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Each would be optimised again, once it is inlined."""
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         module = self._final_module
         for value in (*module.functions, *module.global_variables):
             if not value.is_declaration and not value.name.startswith((self.name, _ENVIRONMENT)):
                 value.linkage = "internal"
+        # Only what is part of this function when it is inlined learns that its arrays lie apart.
+        passes, builder = self._codegen._function_pass_manager()
+        inliner, apart = llvm.create_new_module_pass_manager(), module.get_function(APART)
+        inliner.add_always_inliner_pass()
+        inliner.run(module, builder)
+        passes.run(apart, builder)
+        apart.add_function_attribute("alwaysinline")
         super()._optimize_final_module()
 
     def _finalize_final_module(self) -> None:
@@ -61,7 +73,7 @@ def build(block: type[Block], slots: tuple[Slot, ...], symbol: str) -> Compiled:
 def optimised(block: type[Block], slots: tuple[Slot, ...], symbol: str) -> Any:
     typing_context, context = cpu_target.typing_context, cpu_target.target_context
     flags = compiler.Flags()
-    flags.nrt = flags.noalias = flags.forceinline = flags.no_compile = True
+    flags.nrt = flags.forceinline = flags.no_compile = True
     flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.error_model = "numpy"
     library, row = _ObjectLibrary(context.codegen(), symbol), Row(block, slots)

@@ -14,6 +14,8 @@ from ..slots import DONE, NOT_FINITE, RAISED
 from .intrinsics import ENTRY, I32, I64, emit_all_finite
 from .row import Row
 
+APART = "step_with_arrays_apart"
+
 
 def entry_module(context: Any, library: Any, step: Any, row: Row) -> Any:
     module = library.create_ir_module("entry")
@@ -22,23 +24,12 @@ def entry_module(context: Any, library: Any, step: Any, row: Row) -> Any:
     dt, *words = (
         builder.load(builder.gep(entry.args[0], [I64(n)])) for n in range(1 + len(row.members))
     )
-    callee = context.declare_function(module, step)
+    apart = _apart(context, module, step, row)
 
     def run(words: list[Any]) -> None:
-        value = _unpack(context, builder, row, words)
-        arguments = [value, builder.bitcast(dt, ir.DoubleType())]
-        status, _ = context.call_conv.call_function(
-            builder, callee, types.none, step.argtypes, arguments
+        builder.ret(
+            builder.call(apart, [entry.args[1], dt, *_unpack(context, builder, row, words)])
         )
-        with cgutils.if_unlikely(builder, status.is_error):
-            # Without an exception of numba's own, one of Python's is already set.
-            raised = builder.select(
-                status.is_user_exc, status.excinfoptr, status.excinfoptr.type(None)
-            )
-            builder.store(raised, builder.bitcast(entry.args[1], raised.type.as_pointer()))
-            builder.ret(I32(RAISED))
-        _search_outputs(builder, row, value)
-        builder.ret(I32(DONE))
 
     # An element-wise block gets a second copy for scalars, in which its loops have vanished.
     arrays = [slot for slot in row.slots.values() if slot.ndim]
@@ -52,7 +43,37 @@ def entry_module(context: Any, library: Any, step: Any, row: Row) -> Any:
     return module
 
 
-def _unpack(context: Any, builder: Any, row: Row, words: list[Any]) -> Any:
+def _apart(context: Any, module: Any, step: Any, row: Row) -> Any:
+    """Takes the row member by member, so each pointer can be declared not to overlap the others.
+
+    That is what lets a plain loop vectorise with no checks at run time.
+    """
+    kinds = [context.get_value_type(member) for member in row.members]
+    function = ir.Function(module, ir.FunctionType(I32, [ENTRY.args[1], I64, *kinds]), APART)
+    exception, dt, *members = function.args
+    for member in members:
+        if isinstance(member.type, ir.PointerType):
+            member.add_attribute("noalias")
+    builder = ir.IRBuilder(function.append_basic_block())
+    value = row.gather(builder, members)
+    status, _ = context.call_conv.call_function(
+        builder,
+        context.declare_function(module, step),
+        types.none,
+        step.argtypes,
+        [value, builder.bitcast(dt, ir.DoubleType())],
+    )
+    with cgutils.if_unlikely(builder, status.is_error):
+        # Without an exception of numba's own, one of Python's is already set.
+        raised = builder.select(status.is_user_exc, status.excinfoptr, status.excinfoptr.type(None))
+        builder.store(raised, builder.bitcast(exception, raised.type.as_pointer()))
+        builder.ret(I32(RAISED))
+    _search_outputs(context, builder, row, value)
+    builder.ret(I32(DONE))
+    return function
+
+
+def _unpack(context: Any, builder: Any, row: Row, words: list[Any]) -> list[Any]:
     members = [
         builder.inttoptr(word, context.get_value_type(member))
         if isinstance(member, types.CPointer)
@@ -72,13 +93,13 @@ def _unpack(context: Any, builder: Any, row: Row, words: list[Any]) -> Any:
             and row.block.fields[name].role == "output"
         ):
             builder.store(data.type.pointee(0), data)
-    return cgutils.make_anonymous_struct(builder, members)
+    return members
 
 
-def _search_outputs(builder: Any, row: Row, value: Any) -> None:
+def _search_outputs(context: Any, builder: Any, row: Row, value: Any) -> None:
     for slot in row.slots.values():
         if slot.watched:
-            data, *shape = row.words(builder, value, slot.name, 1 + slot.ndim)
+            data, *shape = row.words(context, builder, value, slot.name, 1 + slot.ndim)
             count, bits = reduce(builder.mul, shape, I64(1)), 8 * slot.dtype.itemsize
             with cgutils.if_unlikely(
                 builder, builder.not_(emit_all_finite(builder, data, count, bits))

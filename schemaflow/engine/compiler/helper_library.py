@@ -15,6 +15,9 @@ class HelperLibrary(codegen.JITCodeLibrary):
     def codegen(self) -> Any:
         return _Unloaded(self._codegen)
 
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -23,11 +23,11 @@ NAMES = {
     "for_range_slice get_or_insert_function if_unlikely make_anonymous_struct memset raw_memcpy "
     "true_bit unpack_tuple voidptr_t",
     "core.codegen:JITCodeLibrary": "_finalize_dynamic_globals _finalize_final_module "
-    "_optimize_final_module get_pointer_to_function has_dynamic_globals",
-    "core.codegen:JITCPUCodegen": "set_env",
+    "_optimize_final_module _optimize_functions get_pointer_to_function has_dynamic_globals",
+    "core.codegen:JITCPUCodegen": "_function_pass_manager set_env",
     "core.compiler:DefaultPassBuilder": "define_nopython_pipeline",
     "core.compiler:Flags": "error_model forceinline no_cfunc_wrapper no_compile "
-    "no_cpython_wrapper noalias nrt",
+    "no_cpython_wrapper nrt",
     "core.compiler_lock": "global_compiler_lock",
     "core.compiler_machinery": "FunctionPass register_pass",
     "core.environment": "Environment",

@@ -34,11 +34,7 @@ _GENERATOR_WORDS = ("state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_ne
 
 
 class Row(types.Type):
-    """A structure of pointers and sizes.
-
-    It is passed member by member, so each pointer can be declared not to overlap the others.
-    That is what lets a plain loop vectorise with no checks at run time.
-    """
+    """The address of some pointers and sizes."""
 
     def __init__(self, block: type[Block], slots: tuple[Slot, ...]) -> None:
         self.block, self.slots = block, {slot.name: slot for slot in slots}
@@ -57,8 +53,24 @@ class Row(types.Type):
     def key(self) -> Any:
         return self.identity
 
-    def words(self, builder: Any, row: Any, name: str, count: int) -> list[Any]:
-        return [builder.extract_value(row, self.first[name] + n) for n in range(count)]
+    def gather(self, builder: Any, members: list[Any]) -> Any:
+        """The value of `self`. Once all is inlined, it vanishes."""
+        words = cgutils.alloca_once(builder, I64, size=len(members))
+        for n, member in enumerate(members):
+            builder.store(member, _place(builder, words, n, member.type))
+        return builder.bitcast(words, cgutils.voidptr_t)
+
+    def words(self, context: Any, builder: Any, row: Any, name: str, count: int) -> list[Any]:
+        places = range(self.first[name], self.first[name] + count)
+        kinds = [context.get_value_type(self.members[n]) for n in places]
+        words = builder.bitcast(row, I64.as_pointer())
+        return [
+            builder.load(_place(builder, words, *each)) for each in zip(places, kinds, strict=True)
+        ]
+
+
+def _place(builder: Any, words: Any, n: int, kind: Any) -> Any:
+    return builder.bitcast(builder.gep(words, [I64(n)], inbounds=True), kind.as_pointer())
 
 
 class Choice(types.Type):
@@ -70,12 +82,7 @@ class Choice(types.Type):
 
 
 register_model(Choice)(models.OpaqueModel)
-
-
-@register_model(Row)
-class _RowModel(models.StructModel):
-    def __init__(self, manager: Any, row: Row) -> None:
-        super().__init__(manager, row, [(f"m{n}", member) for n, member in enumerate(row.members)])
+register_model(Row)(models.OpaqueModel)
 
 
 def element(slot: Slot) -> Any:
@@ -120,8 +127,10 @@ def _get(context: Any, builder: Any, row: Row, value: Any, name: str) -> Any:
     if slot.form == "constant":
         return context.get_dummy_value()
     if slot.form == "rng":
-        return _generator(context, builder, row.words(builder, value, name, len(_GENERATOR_WORDS)))
-    data, *shape = row.words(builder, value, name, 1 + slot.ndim)
+        return _generator(
+            context, builder, row.words(context, builder, value, name, len(_GENERATOR_WORDS))
+        )
+    data, *shape = row.words(context, builder, value, name, 1 + slot.ndim)
     if not slot.ndim:
         return context.unpack_value(builder, element(slot), data)
     item = I64(slot.dtype.itemsize)
@@ -213,7 +222,10 @@ def setter(name: str) -> Any:
             else:
                 number = context.cast(builder, arguments[1], value, element(slot))
                 context.pack_value(
-                    builder, element(slot), number, *row.words(builder, arguments[0], name, 1)
+                    builder,
+                    element(slot),
+                    number,
+                    *row.words(context, builder, arguments[0], name, 1),
                 )
 
         return types.void(row, value), generate
