@@ -15,9 +15,10 @@ from .cache import entry_point
 from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
 from .memory import Memory
+from .sharing import Balance, Choice
 from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
-from .splitting import Call, Share, count_parts, split
-from .team import Choice, Together, team_of
+from .splitting import Call, count_parts, split
+from .team import Together, team_of
 from .uniform import Lean
 
 _NATIVE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
@@ -56,6 +57,7 @@ class Table:
         # The rows that run in parts, by number, and the threads that they can keep busy.
         self.shared: dict[int, Together] = {}
         self.helpers, self.team, self.choice = 0, np.array(0), Choice()
+        self.balance = Balance(1)
         # Those of them that have a lean step too.
         self._lean: list[tuple[Together, Lean]] = []
         # The rows that `finish` may cut, by number, each with its inputs that have no wires.
@@ -94,26 +96,32 @@ class Table:
     def _cut_large_rows(self) -> None:
         large, self._large = self._large, {}
         uses_team = any(count_parts(call) > 1 for call, _ in large.values())
+        counts = {number: count_parts(call, uses_team) for number, (call, _) in large.items()}
+        if counts:
+            self.helpers = max(counts.values()) - 1
+            self.balance = Balance(self.helpers + 1)
         for number, (call, unwired) in large.items():
-            count, lean = count_parts(call, uses_team), Lean(call, unwired)
-            if count == 1 and not lean.arrays:
+            lean = Lean(call, unwired)
+            if counts[number] == 1 and not lean.arrays:
                 continue
-            turns = [[Share(np.array(call.words))], *split(call, count)]
-            tables = [np.array([part.words() for part in parts]) for parts in turns]
-            self.alive += [turns, tables]
-            self.shared[number] = together = Together(
-                function=call.function,
-                turns=[(address(table), len(table)) for table in tables],
-                opening=address(turns[1][0].arguments[len(call.words) :]) if len(turns) > 2 else 0,
-                word=tables[0][0],
-                team=self.team,
-                own_exception=address(self.exception),
-                **dict.fromkeys(("status", "exception"), 0),
-            )
+            self.shared[number] = together = self._together(call, counts[number])
             if lean.arrays:
                 self._lean.append((together, lean))
             self.rows[number] = (*self._compiled(together), *self.rows[number][2:])
-            self.helpers = max(self.helpers, count - 1)
+
+    def _together(self, call: Call, count: int) -> Together:
+        whole, first, *later = turns = split(call, count)
+        self.alive.append(turns)
+        return Together(
+            function=call.function,
+            turns=[(address(t.records), len(t.records), t.records.strides[0]) for t in turns],
+            ticks=self.balance.watch(turns),
+            opening=address(first.records[0, first.part_at :]) if later else 0,
+            word=whole.records[0],
+            team=self.team,
+            own_exception=address(self.exception),
+            **dict.fromkeys(("status", "exception"), 0),
+        )
 
     def _python(self, work: Callable[[], None]) -> tuple[int, int]:
         raised = self.raised
@@ -188,6 +196,7 @@ class Table:
         self.choice.note(
             bool(team), (time.perf_counter() - began) / max(self.driver.steps - start, 1)
         )
+        self.balance.adapt()
 
 
 def _native(row: Block) -> Callable[[], object]:

@@ -29,4 +29,5 @@ restore_mode = Primitive("restore_mode")  # (mode)
 shared_load = Primitive("shared_load")  # (address) -> number
 shared_store = Primitive("shared_store")  # (address, number)
 shared_swap = Primitive("shared_swap")  # (address, expected, new) -> whether it was as expected
+clock_ticks = Primitive("clock_ticks")  # () -> a count that all cores share, or 0
 relax = Primitive("relax")  # (), in a loop that waits

@@ -6,12 +6,15 @@ import numpy as np
 
 from ..core.block import Block
 from ..core.inspection import class_member, code_size, names_in, names_used, plain_function
-from ..core.parts import ITEMS, WORK, Part, threads
+from ..core.parts import END, FIRST, ITEMS, NUMBER, TURN, WORK, Part, threads
 from .memory import Memory
 from .slots import LEAST_SHARED_WORK, Slot, address, is_shared_out, part_name
+from .team import DRAFT, HEAD, ORIGINAL, SIZE
 
 # Parts of an array begin at multiples of this, so that no two write to one cache line.
 _GRAIN = 64
+# With so many items or grains for each thread, their shares can follow their speeds.
+_FINE = 16
 _BYTECODE_AN_OPERATION = 128
 _DEAR_FUNCTIONS = {"exp", "expm1", "log", "tanh", "sin", "cos", "atan2"}
 # Beside blocks that are cut, an array of this size is cut too, however light its work. Each part
@@ -51,30 +54,6 @@ class Call(NamedTuple):
         sizes = {self.words[starts[slot.name] + 1] if slot.ndim == 1 else 0 for slot in written}
         return sizes.pop() if len(sizes) == 1 else 0
 
-    def between(self, edges: list[int]) -> np.ndarray:
-        """A row of arguments for the elements from each edge to the next."""
-        starts, size, firsts = self.starts(), self.elements(), np.array(edges[:-1])
-        rows = np.tile(self.words, (firsts.size, 1))
-        for slot in self.slots:
-            if slot.ndim == 1 and self.words[(at := starts[slot.name]) + 1] == size:
-                rows[:, at] += firsts * slot.dtype.itemsize * (slot.form == "array")
-                rows[:, at + 1] = np.diff(edges)
-        return rows
-
-
-class Share(NamedTuple):
-    """One part's arguments. Its step may write a `draft` in place of the spikes at `original`.
-
-    A core waits long to write to memory that another has read. So only what has changed is written.
-    """
-
-    arguments: np.ndarray
-    original: int = 0
-    draft: np.ndarray = np.zeros(0, np.uint8)
-
-    def words(self) -> tuple[int, ...]:
-        return address(self.arguments), self.original, address(self.draft), self.draft.size
-
 
 def count_parts(call: Call, beside_others: bool = False) -> int:
     """For how many threads a block has work. `beside_others` says that they are busy anyway."""
@@ -111,41 +90,78 @@ def _heeds(block: type[Block], part: str) -> bool:
     return True
 
 
-def split(call: Call, count: int) -> list[list[Share]]:
-    """The parts of each turn."""
+class Turn:
+    """A record for each of some calls: its head, as `team` reads it, its arguments, and its `Part`.
+
+    Each word is a linear function of the call's first item and its end, so the edges move cheaply.
+    """
+
+    def __init__(self, call: Call, count: int, items: int = 0, grain: int = 1) -> None:
+        self.items, self.grain = items, grain
+        self.part_at = HEAD + len(call.words)
+        # Whole cache lines, so that a thread fetches only its own.
+        width = -(-(self.part_at + ITEMS + 1) // 8) * 8
+        self.records = Memory().zeros((count, width), np.int64)
+        self.fixed, self.by_first, self.by_end = np.zeros((3, count, width), np.int64)
+        self.fixed[:, HEAD : self.part_at] = call.words
+        self.draft = np.zeros(0, np.uint8)
+
+    def share_out(self, speeds: np.ndarray) -> None:
+        """Give each call items in proportion to the speed of its thread."""
+        ends = np.cumsum(speeds[: len(self.records)])
+        edges = np.zeros((ends.size + 1, 1), np.int64)
+        edges[1:, 0] = self.items * ends / ends[-1] // self.grain * self.grain
+        edges[-1] = self.items
+        self.records[...] = self.fixed + edges[:-1] * self.by_first + edges[1:] * self.by_end
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether its items are many enough for unequal shares."""
+        return self.items >= _FINE * self.grain * len(self.records)
+
+
+def split(call: Call, count: int) -> list[Turn]:
+    """The whole step in one call, and then its turns."""
     if part := _part_of(call):
-        return _by_part(call, part, count)
-    size = call.elements()
-    edges = [size * n // count // _GRAIN * _GRAIN for n in range(count)] + [size]
-    first, *others = call.between(edges)
-    return [[Share(first), *(_with_draft(call, row) for row in others)]]
+        turns = [_by_part(call, part, count, number) for number in range(len(part.turns))]
+    else:
+        turns = [_by_element(call, count)]
+    for turn in (turns := [Turn(call, 1), *turns]):
+        turn.share_out(np.ones(count))
+    return turns
 
 
-def _with_draft(call: Call, row: np.ndarray) -> Share:
-    for slot in call.slots:
-        if (
-            slot.writable
-            and slot.dtype == np.uint8
-            and call.block.fields[slot.name].kind == "spikes"
-        ):
-            at = call.starts()[slot.name]
-            share = Share(row, int(row[at]), Memory().zeros((row[at + 1],), np.uint8))
-            row[at] = address(share.draft)
-            return share
-    return Share(row)
-
-
-def _by_part(call: Call, part: Part, count: int) -> list[list[Share]]:
+def _by_part(call: Call, part: Part, count: int, number: int) -> Turn:
     items, work = getattr(call.block, part.name)[[ITEMS, WORK]].tolist()
+    turn = Turn(call, count, items) if part.turns[number] == "shared" else Turn(call, 1)
+    at = turn.part_at
+    turn.by_first[:, at + FIRST] = turn.by_end[:, at + END] = 1
+    for n, record in enumerate(turn.fixed):
+        record[[at + NUMBER, at + WORK, at + TURN, at + ITEMS]] = n, work, number, items
+        record[HEAD + call.starts()[part.name]] = address(turn.records[n, at:])
+    return turn
 
-    def share(first: int, end: int, number: int, turn: int) -> Share:
-        # Each row carries its own `part` behind its words.
-        words = np.array([*call.words, first, end, number, work, turn, items])
-        words[call.starts()[part.name]] = address(words[len(call.words) :])
-        return Share(words)
 
-    def shares(turn: int) -> list[Share]:
-        return [share(items * n // count, items * (n + 1) // count, n, turn) for n in range(count)]
+def _by_element(call: Call, count: int) -> Turn:
+    turn = Turn(call, count, size := call.elements(), _GRAIN)
+    for slot in call.slots:
+        if slot.ndim != 1 or call.words[(start := call.starts()[slot.name]) + 1] != size:
+            continue
+        at = HEAD + start
+        turn.by_first[:, at] = slot.dtype.itemsize * (slot.form == "array")
+        turn.fixed[:, at + 1], turn.by_first[:, at + 1], turn.by_end[:, at + 1] = 0, -1, 1
+        is_spikes = slot.dtype == np.uint8 and call.block.fields[slot.name].kind == "spikes"
+        if is_spikes and slot.writable and not turn.draft.size:
+            _give_drafts(turn, at)
+    return turn
 
-    turns = enumerate(part.turns)
-    return [shares(turn) if kind == "shared" else [share(0, 0, 0, turn)] for turn, kind in turns]
+
+def _give_drafts(turn: Turn, at: int) -> None:
+    """The other threads write their spikes to a draft, from which only the changes are copied.
+
+    A core waits long to write to memory that another has read.
+    """
+    turn.draft = Memory().zeros((turn.items,), np.uint8)
+    turn.fixed[1:, ORIGINAL] = turn.fixed[1:, at]
+    turn.fixed[1:, DRAFT] = turn.fixed[1:, at] = address(turn.draft)
+    turn.by_first[1:, [ORIGINAL, DRAFT, SIZE]], turn.by_end[1:, SIZE] = (1, 1, -1), 1

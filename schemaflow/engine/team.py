@@ -20,6 +20,7 @@ from ..core.parts import END, EVERY_TURN, TURN
 from .memory import CACHE_LINE, Memory
 from .primitives import (
     call,
+    clock_ticks,
     copy_bytes,
     flush_denormals,
     load,
@@ -33,23 +34,22 @@ from .rows import Row
 from .slots import address
 
 # The bytes of a mailbox. It has two cache lines to itself, since processors fetch them in pairs.
-STAGE, FUNCTION, PART, STATUS, EXCEPTION, WANTED = range(0, 48, 8)
+STAGE, FUNCTION, PART, STATUS, EXCEPTION, ENDED, WANTED = range(0, 56, 8)
 MAILBOX_BYTES = 128
 EMPTY, POSTED, TAKEN, FINISHED = range(4)
-# The bytes of a part, as in `splitting.Share`.
-ARGUMENTS, ORIGINAL, DRAFT, SIZE, PART_BYTES = range(0, 40, 8)
+# The words at the head of a part's record. Its arguments follow them.
+ORIGINAL, DRAFT, SIZE, HEAD = range(4)
 
 # After a chunk, a thread looks so often before it sleeps. That outlasts Python's work in between.
-_LOOKS_WHEN_IDLE = 20_000
-_CHUNKS_BETWEEN_TRIALS = 24
+_LOOKS_WHEN_IDLE = 60_000
 
 
 def _do(function: int, part: int, exception: int, word: np.ndarray) -> int:
     """Returns the step's status."""
-    original, draft = load(part + ORIGINAL, word), load(part + DRAFT, word)
-    size = load(part + SIZE, word)
+    original, draft = load(part + 8 * ORIGINAL, word), load(part + 8 * DRAFT, word)
+    size = load(part + 8 * SIZE, word)
     copy_bytes(draft, original, size)
-    status = call(function, load(part + ARGUMENTS, word), exception)
+    status = call(function, part + 8 * HEAD, exception)
     whole = size - size % CACHE_LINE
     for line in range(0, whole, CACHE_LINE):
         changes = 0
@@ -65,7 +65,8 @@ class Together(Row):
     """Runs the parts of one row. `team` is the address of the first mailbox, or 0 to work alone."""
 
     function = State(about="an address")
-    turns = Derived(about="rows of (first part's address, parts): the whole, and each turn")
+    turns = Derived(about="for the whole, and each turn: (first record, parts, record bytes)")
+    ticks = State(about="how long each part has taken, in all")
     opening = Derived(about="the address of the first call's `Part`, or 0 if there is one turn")
     word = Derived()
     team = Derived()
@@ -76,20 +77,24 @@ class Together(Row):
     def step(self, dt: float) -> None:
         self.status, team, function = 0, self.team, self.function
         for turn in range(1 if team else 0, self.turns.shape[0] if team else 1):
-            parts, count = self.turns[turn, 0], self.turns[turn, 1]
+            parts, count, stride = self.turns[turn, 0], self.turns[turn, 1], self.turns[turn, 2]
+            began = clock_ticks() if count > 1 else 0
             for n in range(1, count):
                 box = team + (n - 1) * MAILBOX_BYTES
                 shared_store(box + FUNCTION, function)
-                shared_store(box + PART, parts + n * PART_BYTES)
+                shared_store(box + PART, parts + n * stride)
                 shared_store(box + STAGE, POSTED)
             for n in range(count):
                 box, raised = team + (n - 1) * MAILBOX_BYTES, self.own_exception
                 if n == 0 or shared_swap(box + STAGE, POSTED, EMPTY):
-                    status = _do(function, parts + n * PART_BYTES, raised, self.word)
+                    status = _do(function, parts + n * stride, raised, self.word)
+                    ended = clock_ticks() if count > 1 else 0
                 else:
                     while shared_load(box + STAGE) != FINISHED:
                         relax()
                     status, raised = shared_load(box + STATUS), box + EXCEPTION
+                    ended = shared_load(box + ENDED)
+                self.ticks[n] += ended - began
                 if status and not self.status:
                     self.status, self.exception = status, shared_load(raised)
             is_over = self.opening != 0 and shared_load(self.opening + 8 * TURN) == EVERY_TURN
@@ -114,6 +119,7 @@ class Attend(Row):
             if shared_load(box + STAGE) == POSTED and shared_swap(box + STAGE, POSTED, TAKEN):
                 function, part = shared_load(box + FUNCTION), shared_load(box + PART)
                 shared_store(box + STATUS, _do(function, part, box + EXCEPTION, self.word))
+                shared_store(box + ENDED, clock_ticks())
                 shared_store(box + STAGE, FINISHED)
             relax()
             idle = 0 if shared_load(box + WANTED) else idle + 1
@@ -128,7 +134,7 @@ class Team:
         self._lock = threading.Lock()
         self._calls = [threading.Event() for _ in range(size)]
         for box, called in zip(self._boxes, self._calls, strict=True):
-            work = (native(Attend(box=address(box), word=box)), called)
+            work = (native(Attend(box=address(box), word=box)), called, box)
             threading.Thread(target=_serve, args=work, name="schemaflow", daemon=True).start()
         atexit.register(self._wait_for_rest)
 
@@ -155,10 +161,13 @@ class Team:
             time.sleep(0.001)
 
 
-def _serve(attend: Callable[[], object], called: threading.Event) -> None:
+def _serve(attend: Callable[[], object], called: threading.Event, box: np.ndarray) -> None:
     while called.wait():
         attend()
         called.clear()
+        # The next call may have come while this thread waited for Python's lock.
+        if box[WANTED // 8]:
+            called.set()
 
 
 def team_of(size: int, native: Callable[[Row], Callable[[], object]]) -> Team:
@@ -169,20 +178,3 @@ def team_of(size: int, native: Callable[[Row], Callable[[], object]]) -> Team:
 @cache
 def _team(process: int, size: int, native: Callable[[Row], Callable[[], object]]) -> Team:
     return Team(size, native)
-
-
-class Choice:
-    """Learns whether a table runs faster with the team or alone, as it does on a busy machine."""
-
-    def __init__(self) -> None:
-        self._seconds_a_step, self._chunks = {True: 0.0, False: 0.0}, 0
-
-    def wants_team(self) -> bool:
-        self._chunks += 1
-        is_faster = self._seconds_a_step[True] <= self._seconds_a_step[False]
-        return is_faster != (self._chunks % _CHUNKS_BETWEEN_TRIALS == 0)
-
-    def note(self, with_team: bool, seconds_a_step: float) -> None:
-        """A quick chunk is believed at once. A slow one may be a stall, and counts for little."""
-        known = self._seconds_a_step[with_team] or seconds_a_step
-        self._seconds_a_step[with_team] = min(seconds_a_step, 1.2 * known)

@@ -9,9 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.machine import Machine
+
 _CHUNK_SECONDS, _LONGEST_CHUNK = 0.005, 0.1
 # State is searched for NaN after each chunk, which should stay a hundredth of the work.
 _SECONDS_A_BYTE = 5e-9
+# Other threads wait between chunks, and lose their caches to that search.
+_WITH_THREADS = 3
 # Steps shorter than the first are paced in groups. Ctrl-C and `between` wait at most the second.
 _SHORTEST_WAIT, _LONGEST_WAIT = 0.001, 0.01
 
@@ -19,9 +23,12 @@ _SHORTEST_WAIT, _LONGEST_WAIT = 0.001, 0.01
 class Pace:
     """Learns how many steps make a chunk."""
 
-    def __init__(self, state_bytes: int) -> None:
+    def __init__(self, machine: Machine) -> None:
         self.steps, self.began = 1, 0.0
-        self.seconds = min(max(state_bytes * _SECONDS_A_BYTE, _CHUNK_SECONDS), _LONGEST_CHUNK)
+        seconds = max(machine.state_bytes * _SECONDS_A_BYTE, _CHUNK_SECONDS)
+        self.seconds = min(
+            seconds * (_WITH_THREADS if machine.table.helpers else 1), _LONGEST_CHUNK
+        )
 
     def begin(self, remaining: int) -> int:
         self.began = time.perf_counter()

@@ -63,7 +63,7 @@ class Simulation:
         )
         self._recorder = Recorder(self._machine)
         self._journal = Journal(graph, self._recorder, is_stored=start is not None)
-        self._pace = Pace(self._machine.state_bytes)
+        self._pace = Pace(self._machine)
         self._runs_under_way, self.deadlines = 0, Deadlines()
         self._planned = Ending()
         # The seconds that calls of `run` have asked for, beyond the whole steps that they took.
@@ -364,7 +364,7 @@ class Simulation:
         # Half a rewind would leave the traces and the state at different times.
         with whole_steps_only(np.array(0.0)), about("cannot rewind"):
             self._machine = self._journal.revisit(self._machine, start, goal)
-            self._pace, self._owed = Pace(self._machine.state_bytes), 0.0
+            self._pace, self._owed = Pace(self._machine), 0.0
             self._journal.tell("rewind")
 
     # Editing. Blocks that remain keep their state, and an edit that is refused changes nothing.
@@ -379,7 +379,7 @@ class Simulation:
         self._recorder.prepare_for(graph)
         kept, began = "all" if self.steps else self._journal.kept, time.perf_counter()
         self._machine = self._machine.edited(graph, debug, kept, self._seed)
-        self._pace = Pace(self._machine.state_bytes)
+        self._pace = Pace(self._machine)
         self.versions = versions
         self._recorder.follow(self._machine)
         self._journal.note_edit(self._machine, kept, self._seed, time.perf_counter() - began)

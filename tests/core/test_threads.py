@@ -10,7 +10,8 @@ import scipy.stats
 import schemaflow as sf
 from schemaflow.blocks.signals.poisson import Poisson
 from schemaflow.core.parts import go_on_alone, has_turn
-from schemaflow.engine.team import Choice
+from schemaflow.engine import team
+from schemaflow.engine.sharing import Balance, Choice
 
 
 @pytest.fixture(autouse=True)
@@ -292,3 +293,40 @@ def test_turns_follow_each_other_and_a_step_may_go_on_alone(monkeypatch):
     assert sim["s.endings"] == 6
     with pytest.raises(sf.InputError, match="one must be shared"):
         sf.Part(turns=("alone",))
+
+
+def test_shares_follow_the_threads_speeds_and_no_bit_follows_the_shares(monkeypatch):
+    drive = np.linspace(10, 90, 30_011)
+    blocks = {"c": {"type": "LIF", "input": drive}, "p": {"type": "Poisson", "shape": drive.size}}
+    blocks["p"]["rate"] = 900
+    sims = []
+    for threads in ("1", "3"):
+        monkeypatch.setenv("SCHEMAFLOW_THREADS", threads)
+        sims.append(sf.load({"blocks": blocks, "wires": ["p -> c.excitation"]}))
+    balance, adapt = sims[1]._machine.table.balance, Balance.adapt
+    monkeypatch.setattr(Balance, "adapt", lambda self: None)
+    for true_speeds in ([1, 0.5, 0.8], [0.4, 1, 1]):
+        for _ in range(15):
+            balance._ticks[:] = 10**6 * balance.speeds / true_speeds
+            adapt(balance)
+            for sim in sims:
+                sim.step(2)
+            for port in ("c.v", "c.output", "p.age"):
+                np.testing.assert_array_equal(sims[0][port], sims[1][port])
+        np.testing.assert_allclose(balance.speeds, true_speeds, rtol=0.05)
+    assert sims[0]["c.output"].any()
+
+
+def test_a_thread_that_is_called_as_it_leaves_comes_back():
+    box, called, calls = np.zeros(16, np.int64), threading.Event(), []
+
+    def attend():
+        calls.append(None)
+        box[team.WANTED // 8] = 1
+        if len(calls) == 2:
+            raise SystemExit
+
+    called.set()
+    called.wait = called.is_set
+    with pytest.raises(SystemExit):
+        team._serve(attend, called, box)

@@ -161,6 +161,19 @@ def shared_swap(typing_context: Any, address: Any, expected: Any, new: Any) -> A
 
 
 @intrinsic
+def clock_ticks(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        if not (_IS_X86 or _IS_ARM):
+            return I64(0)
+        kind = ir.FunctionType(I64, [])
+        return builder.call(
+            cgutils.get_or_insert_function(builder.module, kind, "llvm.readcyclecounter"), []
+        )
+
+    return types.int64(), generate
+
+
+@intrinsic
 def relax(typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         if _IS_X86:
