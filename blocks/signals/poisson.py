@@ -9,7 +9,7 @@ import schemaflow as sf
 from schemaflow.core.draws import MANY_DRAWS, fill_exponential, nth_uniform
 from schemaflow.core.fields import FiniteOut, Scratch, Variant
 from schemaflow.core.functions import total
-from schemaflow.core.kernels import next_spike, random_key
+from schemaflow.core.kernels import next_spike, random_key, random_wait
 from schemaflow.core.parts import go_on_alone, has_turn
 
 # With so many spikes each in a step, it is quicker to draw for many cells at once.
@@ -75,7 +75,7 @@ class Poisson(sf.Block):
                     raise OverflowError(_TOO_MANY)
                 self.output[i] += 1
                 self.age[i] = -self.wait[i] / self.rate[i]
-                self.wait[i] += self.rng.standard_exponential()
+                self.wait[i] += random_wait(self.rng)
             i = next_spike(self.output, i + 1)
 
     def draw_counts(self, dt: float, first: int, end: int) -> None:

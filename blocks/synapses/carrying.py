@@ -7,7 +7,7 @@ import numpy as np
 
 import schemaflow as sf
 from schemaflow.core.bulk import LONG, pieces
-from schemaflow.core.fields import FiniteOut, ListParam, Queue, Scratch
+from schemaflow.core.fields import FiniteOut, ListParam, Queue, Scratch, Variant
 from schemaflow.core.formulas import Formula
 from schemaflow.core.kernels import prefetch
 from schemaflow.core.parts import go_on_alone, has_turn
@@ -22,6 +22,7 @@ from .spike_queue import (
     land_all,
     place_of,
     settle,
+    take_off,
 )
 
 MOST_IN_FLIGHT = 1 << 22
@@ -63,6 +64,7 @@ class _Carrier(Connected):
     strengths = Bulk(about="the weight of each synapse, or one for all")
     lags = Bulk(about="each source's delays in steps, the shortest first; or one for all")
     by_lag = Bulk(about="with rules: which of its source's synapses each of those belongs to")
+    timing = Variant(about="one delay for all, or varied")
     fired = Room(about="the sources of this step's spikes")
     stale_runs = Scratch(about="the `runs` of the step before this one")
     due_from = Scratch(about="the first row of `pending` for this step")
@@ -110,6 +112,7 @@ class _Carrier(Connected):
         groups = groups._replace(others=groups.others.astype(kind, copy=False))
         self.starts, self.targets = groups.starts, groups.others
         self.lags = self._lags(groups)
+        self.timing = "varied" if self.lags.size > 1 else "one delay"
         room = self._room(int(self.lags.max()))
         self.flying, self.pending = np.zeros((room, 4), np.int32), np.zeros((0, 6))
         self.fired = np.zeros(self.input.size, np.int32)
@@ -146,6 +149,7 @@ class _Carrier(Connected):
     def step(self, dt: float) -> None:
         if has_turn(self._part, 0):
             begin(self)
+            take_off(self)
             land_all(self)
             if self.arrivals <= _SHORT_RUN * self.landings:
                 go_on_alone(self._part)

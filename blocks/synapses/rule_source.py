@@ -96,7 +96,7 @@ class _RuleWriter(Writer):
 
         They share one loop, since a second copy of the rules would take as long again to compile.
         """
-        self.write("land_all(self)")
+        self.write("take_off(self)", "land_all(self)")
         with self.within("for n in range(self.due_from - self.settled, self.landings)"):
             self.write("first, last, count, finished = arrival(self, n)")
             with self.within("if first < last"):

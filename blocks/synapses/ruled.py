@@ -25,7 +25,7 @@ from .file_settings import file_unit
 from .grouping import Bulk, BulkState, Groups, Sorter, index_type, sort_within
 from .rule_source import ELAPSED, caught_up, lazy_lines, rule_source, side_of
 from .rules import SIDES, Rules, read_rules
-from .spike_queue import arrival, begin, land_all, settle
+from .spike_queue import arrival, begin, land_all, settle, take_off
 from .traces import shared_by_cell
 
 TEXT = ("equations", "when", "update", "params", "signals", "learned")
@@ -221,6 +221,7 @@ def _block_type(
     members |= {f"_each_{name}": Bulk() for name in varied}
     renamed = {name: f"first_{name}" for name in rules.states[1:]}
     members["renamed_settings"] = renamed | {"post": "listed_post"}
-    helpers = (add_up, arrival, begin, fill, has_turn, land_all, next_spike, np.int64, settle)
+    queueing = (arrival, begin, land_all, settle, take_off)
+    helpers = (*queueing, add_up, fill, has_turn, next_spike, np.int64)
     members |= functions_from(rule_source(rules, varied, shared), *helpers)
     return type(general.__name__, (_Ruled, general), members)

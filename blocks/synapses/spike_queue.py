@@ -58,8 +58,8 @@ def settle(block: Any, low: int, high: int) -> None:
             output[int64(pending[row, TARGET])] += pending[row, AMOUNT]
 
 
-def take_off(block: Any) -> int:
-    """Queue this step's spikes. Returns where in the queue those that can be due now end."""
+def take_off(block: Any) -> None:
+    """Queue this step's spikes."""
     flying, spikes, clock = block.flying, block.input, block.now & CLOCK
     oldest, newest, is_varied = block.oldest, block.newest, block.lags.size > 1
     while oldest < newest and not flying[oldest, COUNT]:
@@ -82,44 +82,39 @@ def take_off(block: Any) -> int:
             flying[newest, NEXT] = first
             newest += 1
     block.oldest, block.newest = oldest, newest
-    end = newest if is_varied else oldest
-    while end < newest and flying[end, DUE] == clock:
-        end += 1
+
+
+def land(block: Any, n: int) -> Any:
+    """Where the run ends that a queued spike reaches now. The spike then waits for its next."""
+    flying, lags, first = block.flying, block.lags, int64(block.flying[n, NEXT])
+    end = int64(block.starts[flying[n, SOURCE] + 1])
+    if block.timing == "varied":
+        last, stride = first + 1, 16
+        while stride:
+            while last + stride <= end and lags[last + stride - 1] == lags[first]:
+                last += stride
+            stride //= 4
+        if last < end:
+            flying[n, DUE] = (block.now + int64(lags[last]) - int64(lags[first])) & CLOCK
+            flying[n, NEXT] = last
+            prefetch(lags, last, min(2 * last - first + 16, end))
+            return last
+    flying[n, COUNT] = 0
     return end
 
 
-def land(block: Any, n: int) -> tuple[Any, Any, Any]:
-    """Which of its synapses a queued spike reaches now, in the order of delays, and its count."""
-    flying, lags, clock = block.flying, block.lags, block.now & CLOCK
-    first, count = int64(flying[n, NEXT]), int64(flying[n, COUNT])
-    if flying[n, DUE] != clock or not count:
-        return first, first, count
-    end = int64(block.starts[flying[n, SOURCE] + 1])
-    last = first + 1 if lags.size > 1 else end
-    stride = 16
-    while stride:
-        while last + stride <= end and lags[last + stride - 1] == lags[first]:
-            last += stride
-        stride //= 4
-    if last < end:
-        flying[n, DUE] = (clock + int64(lags[last]) - int64(lags[first])) & CLOCK
-        flying[n, NEXT] = last
-        prefetch(lags, last, min(2 * last - first + 16, end))
-    else:
-        flying[n, COUNT] = 0
-    return first, last, count
-
-
 def land_all(block: Any) -> None:
-    """Queue this step's spikes, and list the runs of synapses that queued spikes reach now."""
-    end, listed = take_off(block), 0
-    for n in range(block.oldest, end):
-        first, last, count = land(block, n)
-        if first < last:
+    """List the runs of synapses that queued spikes reach now."""
+    flying, landed, listed = block.flying, block.landed, 0
+    for n in range(block.oldest, block.newest):
+        first, count = int64(flying[n, NEXT]), flying[n, COUNT]
+        if count and flying[n, DUE] == block.now & CLOCK:
+            last = land(block, n)
             note_run(block, first, last)
-            block.landed[listed, 0], block.landed[listed, 1] = first, last
-            block.landed[listed, 2] = count
+            landed[listed, 0], landed[listed, 1], landed[listed, 2] = first, last, count
             listed += 1
+        elif block.timing == "one delay":
+            break
     block.landings = listed
 
 

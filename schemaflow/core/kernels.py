@@ -43,3 +43,8 @@ def prefetch(values: np.ndarray, first: SupportsIndex, end: SupportsIndex) -> No
 def random_key(rng: np.random.Generator) -> int:
     """62 random bits. numba takes a second to compile its own way to them."""
     return int(rng.integers(0, 2**62))
+
+
+def random_wait(rng: np.random.Generator) -> float:
+    """An exponential draw of mean 1. numba would compile two methods, and choose between them."""
+    return rng.standard_exponential()

@@ -6,6 +6,9 @@ import logging
 import os
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -24,6 +27,13 @@ log = logging.getLogger("schemaflow")
 _lock = threading.RLock()
 _linked: dict[str, int] = {}
 
+Job = tuple[type[Block], tuple[Slot, ...]]
+_postponed: ContextVar[dict[Job, None] | None] = ContextVar("postponed", default=None)
+
+
+class _Postponed(Exception):
+    pass
+
 
 def folder() -> Path:
     if chosen := os.environ.get("SCHEMAFLOW_CACHE"):
@@ -34,20 +44,35 @@ def folder() -> Path:
 
 def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
     """The address of a block type's compiled step, compiling it if need be."""
-    return _entry_point(block, fingerprint(block), slots)
+    if (block, slots) in (_postponed.get() or ()):
+        return 0
+    try:
+        return _entry_point(block, fingerprint(block), slots)
+    except _Postponed:
+        return 0
+
+
+@contextmanager
+def postponing() -> Iterator[dict[Job, None]]:
+    """Meanwhile a step that is not yet compiled is only listed, and its address is 0."""
+    token = _postponed.set(jobs := {})
+    try:
+        yield jobs
+    finally:
+        _postponed.reset(token)
 
 
 @cached_by_type
 def _entry_point(block: type[Block], code: str, slots: tuple[Slot, ...]) -> int:
-    names = names_used(block, "step")
-    if "random" in names and "rng" not in names and "random" not in block.fields:
-        log.warning("%s draws random numbers that no seed governs; use self.rng", block.__name__)
     kinds = [(name, field.role, field.kind) for name, field in block.fields.items()]
     key = hashlib.sha256(repr((_toolchain(), code, slots, kinds)).encode()).hexdigest()[:32]
     symbol, path = f"schemaflow_{key}", folder() / f"{key}.step"
     with _lock:
         if symbol not in _linked:
             compiled = _read(path)
+            if compiled is None and (jobs := _postponed.get()) is not None:
+                jobs[block, slots] = None
+                raise _Postponed
             if compiled is None:
                 log.info("compiling %s", block.__name__, extra={"compiling": block.__name__})
                 from .compiler.build import build
@@ -56,7 +81,10 @@ def _entry_point(block: type[Block], code: str, slots: tuple[Slot, ...]) -> int:
                 if compiled.storable:
                     _write(path, compiled)
             _linked[symbol] = link(compiled, symbol)
-        return _linked[symbol]
+    names = names_used(block, "step")
+    if "random" in names and "rng" not in names and "random" not in block.fields:
+        log.warning("%s draws random numbers that no seed governs; use self.rng", block.__name__)
+    return _linked[symbol]
 
 
 @cache

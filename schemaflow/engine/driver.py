@@ -1,5 +1,7 @@
 """The one loop that runs every graph."""
 
+import numpy as np
+
 from ..core.fields import Derived, State
 from .primitives import call, clear_bytes, copy_bytes, flush_denormals, load, restore_mode, store
 from .rows import Row
@@ -65,13 +67,16 @@ class Driver(Row):
                     else:
                         copy_bytes(self.taps[n, TARGET] + filled * size, source, used)
                     self.taps[n, FILLED] = filled + 1
-            if load(self.halt, self.double) or (self.until and self.may_be_set()):
+            if load(self.halt, self.double) or (
+                self.until and _may_be_set(self.until, self.until_size, self.byte)
+            ):
                 break
         restore_mode(mode)
 
-    def may_be_set(self) -> bool:
-        """Whether `until` has any bit set, which serves every dtype. Python rules out -0.0."""
-        bits = 0
-        for k in range(self.until_size):
-            bits |= load(self.until + k, self.byte)
-        return bits != 0
+
+def _may_be_set(start: int, size: int, byte: np.ndarray) -> bool:
+    """Whether any bit is set, which serves every dtype. Python rules out -0.0."""
+    bits = 0
+    for k in range(size):
+        bits |= load(start + k, byte)
+    return bits != 0

@@ -21,9 +21,10 @@ from ..graph.memory_limit import Tally
 from ..graph.model import Graph
 from ..graph.values.amounts import Amounts
 from ..graph.values.drawing import drawn
-from .banks import form_banks
+from .banks import Bank, form_banks
 from .cache import entry_point
 from .call_table import Clock, RowFailure, Table
+from .crew import with_steps_compiled
 from .driver import TAP_COLUMNS
 from .instance import Instance
 from .memory import Memory
@@ -86,7 +87,10 @@ class Machine:
             each for each in self.instances.values() if each.node.block.on_stop is not Block.on_stop
         ]
         self._is_all_compiled = not self.devices
-        self.table = Table(self.clock, memory)
+        with_steps_compiled(partial(self._make_tables, banks, memory))
+
+    def _make_tables(self, banks: list[Bank], memory: Memory) -> None:
+        self.table, problems = Table(self.clock, memory), Problems()
         for row, period in self.wiring.opening:
             self.table.add(row, [], period)
         bank_of = {member: bank for bank in banks for member in bank.members}
@@ -98,7 +102,7 @@ class Machine:
                     self._add_block(instance)
                 elif instance is bank.members[-1]:
                     self.table.add(bank.block, bank.members, instance.node.period)
-            for row, period in routes.after.get(path, ()):
+            for row, period in self.wiring.routes.after.get(path, ()):
                 self.table.add(row, [instance], period)
         problems.raise_any()
         self.table.finish()

@@ -39,6 +39,7 @@ NAMES = {
     "core.typing.templates": "AttributeTemplate",
     "core.untyped_passes": "IRProcessing",
     "np.arrayobj": "make_array populate_array",
+    "np.random.distributions": "random_standard_exponential",
 }
 # What is given its arguments by position.
 _ARGUMENTS = {

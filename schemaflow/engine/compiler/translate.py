@@ -8,6 +8,7 @@ from typing import Any
 
 import numba
 from numba.extending import overload_method
+from numba.np.random.distributions import random_standard_exponential
 
 from ...core import kernels
 from ...core.inspection import (
@@ -23,6 +24,12 @@ from . import intrinsics, vector_loops, vector_math
 from .passes import Pipeline
 from .row import Row
 
+
+@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=Pipeline)
+def _random_wait(rng: Any) -> Any:
+    return random_standard_exponential(rng.bit_generator)
+
+
 _REPLACEMENTS: dict[Any, Any] = {
     math.exp: vector_math.exp,
     math.tanh: vector_math.tanh,
@@ -31,6 +38,7 @@ _REPLACEMENTS: dict[Any, Any] = {
     kernels.next_spike: vector_loops.next_spike,
     kernels.prefetch: vector_loops.prefetch,
     kernels.random_key: vector_loops.random_key,
+    kernels.random_wait: _random_wait,
     kernels.weighted_sum: vector_loops.weighted_sum,
 }
 
