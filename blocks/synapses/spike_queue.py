@@ -32,7 +32,7 @@ def begin(block: Any) -> None:
     block.settled = row
 
 
-def note_run(block: Any, first: int, last: int) -> None:
+def note_run(block: Any, first: Any, last: Any) -> None:
     """These synapses add to the output. Odd and even steps list theirs in halves of `touched`."""
     block.arrivals += last - first
     if block.arrivals <= block.touched.size // 4:

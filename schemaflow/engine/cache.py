@@ -55,7 +55,8 @@ def entry_point(block: type[Block], slots: tuple[Slot, ...]) -> int:
 @contextmanager
 def postponing() -> Iterator[dict[Job, None]]:
     """Meanwhile a step that is not yet compiled is only listed, and its address is 0."""
-    token = _postponed.set(jobs := {})
+    jobs: dict[Job, None] = {}
+    token = _postponed.set(jobs)
     try:
         yield jobs
     finally:

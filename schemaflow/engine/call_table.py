@@ -18,7 +18,7 @@ from .memory import Memory
 from .sharing import Balance, Choice
 from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
 from .splitting import Call, count_parts, split
-from .team import Together, team_of
+from .team import Attend, Together, team_of
 from .uniform import Lean
 
 _NATIVE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
@@ -140,8 +140,18 @@ class Table:
     def finish(self, taps: np.ndarray | None = None) -> None:
         """Make the driver. Only the taps can be changed after this."""
         self._cut_large_rows()
+        self.driver = self.new_driver(taps)
+        slots, words = lay_out(self.driver)
+        self._row = np.array(words)
+        self._row_address = address(self._row)
+        self._drive = _NATIVE(entry_point(Driver, slots))
+        if self.helpers:
+            # The team starts with the first run, which should not have to compile.
+            _native(Attend(box=0, word=self._row))
+
+    def new_driver(self, taps: np.ndarray | None = None) -> Driver:
         clock = self.clock
-        self.driver = Driver(
+        return Driver(
             rows=np.array(self.rows, np.int64).reshape(-1, 6),
             outputs=np.array(self.outputs, np.int64).reshape(-1, 2),
             taps=np.zeros((0, TAP_COLUMNS), np.int64) if taps is None else taps,
@@ -155,10 +165,6 @@ class Table:
             halt=address(clock.halt),
             **dict.fromkeys(("end", "until", "until_size", "failed_row", "status"), 0),
         )
-        slots, words = lay_out(self.driver)
-        self._row = np.array(words)
-        self._row_address = address(self._row)
-        self._drive = _NATIVE(entry_point(Driver, slots))
 
     def run(self, steps: int, until: np.ndarray | None = None) -> None:
         """Run with the GIL released, for `steps` or until `until` is not zero."""

@@ -9,16 +9,17 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections import deque
-from collections.abc import Callable, Collection
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty, PriorityQueue
 
 from ..core.errors import GraphError
 from ..core.gc_pause import gc_paused
 from ..core.inspection import code_size
 from ..core.parts import threads
-from .cache import Job, entry_point, postponing
+from .cache import Job, entry_point, folder, postponing
 
 # In bytes of bytecode: about what is compiled in the time that a process needs to start.
 _WORTH_A_PROCESS = 3000
@@ -27,38 +28,86 @@ _MOST_PROCESSES = 3
 _LONGEST_WAIT = 120
 
 
-def with_steps_compiled(build: Callable[[], None]) -> None:
-    """Call `build`, which asks for compiled steps. If some were missing, it is called again."""
-    if threads() == 1:
-        build()
-        return
-    with postponing() as jobs:
-        build()
-    if jobs:
-        _compile(jobs)
+class Crew:
+    """The processes start when there is enough for them to do, and last until `close`."""
+
+    def __init__(self) -> None:
+        self._queue: PriorityQueue[tuple[int, int, Job | None]] = PriorityQueue()
+        self._seen: set[Job] = set()
+        self._processes: list[subprocess.Popen[bytes]] = []
+
+    def begin(self, ask: Callable[[], None]) -> list[Job]:
+        """Queue the missing steps that `ask` asks for. Returns those that must be compiled here."""
+        with postponing() as jobs:
+            ask()
+        own = []
+        for job in (job for job in jobs if job not in self._seen):
+            self._seen.add(job)
+            if _can_be_sent(job[0]):
+                self._queue.put((-code_size(job[0]), len(self._seen), job))
+            else:
+                own.append(job)
+        wanted = sum(code_size(block) for block, _ in self._seen) // _WORTH_A_PROCESS
+        most = min(wanted, self._queue.qsize() - (not own), threads() - 1, _MOST_PROCESSES)
+        with suppress(OSError):
+            while len(self._processes) < most and _can_help():
+                self._start()
+        return own
+
+    def complete(self, build: Callable[[], None]) -> None:
+        """Call `build`, which asks for compiled steps. If some are missing, it is called twice."""
+        if threads() == 1:
+            build()
+            return
+        for job in self.begin(build):
+            _compile(job)
+        if not self._seen:
+            return
+        with suppress(Empty):
+            while taken := self._queue.get_nowait()[-1]:
+                _compile(taken)
+                self._queue.task_done()
+        deadline = time.monotonic() + _LONGEST_WAIT
+        while self._queue.unfinished_tasks and time.monotonic() < deadline:
+            time.sleep(0.005)
         build()
 
+    def close(self) -> None:
+        for n, process in enumerate(self._processes):
+            self._queue.put((0, -n, None))
+            process.kill()
+            process.wait()
 
-def _compile(jobs: Collection[Job]) -> None:
-    largest_first = sorted(jobs, key=lambda job: -code_size(job[0]))
-    own = deque(job for job in largest_first if not _can_be_sent(job[0]))
-    shared = deque(job for job in largest_first if _can_be_sent(job[0]))
-    wanted = sum(code_size(block) for block, _ in jobs) // _WORTH_A_PROCESS - 1
-    crew = []
-    try:
-        for _ in range(min(wanted, len(shared), threads() - 1, _MOST_PROCESSES) * _has_python()):
-            with suppress(OSError):
-                crew.append(_Process(shared))
-        while job := _next(own) or _next(shared):
-            # The second call of `build` tells of a failure, with its place in the graph.
-            with suppress(GraphError):
-                entry_point(*job)
-        for process in crew:
-            process.finish()
-    finally:
-        shared.clear()
-        for process in crew:
-            process.end()
+    def _start(self) -> None:
+        paths = {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | paths | {"OPENBLAS_NUM_THREADS": "1"},
+        )
+        self._processes.append(process)
+        threading.Thread(target=self._feed, args=(process,), daemon=True).start()
+
+    def _feed(self, process: "subprocess.Popen[bytes]") -> None:
+        """The process writes a line whenever it is ready for a job."""
+        assert process.stdin and process.stdout
+        with suppress(OSError), process.stdout as lines, process.stdin as jobs:
+            is_ready = lines.readline()
+            while is_ready and (job := self._queue.get()[-1]):
+                try:
+                    jobs.write(pickle.dumps(job))
+                    jobs.flush()
+                    is_ready = lines.readline()
+                finally:
+                    self._queue.task_done()
+
+
+def _compile(job: Job) -> None:
+    # The second call of `build` tells of a failure, with its place in the graph.
+    with suppress(GraphError):
+        entry_point(*job)
 
 
 def _can_be_sent(block: type) -> bool:
@@ -67,52 +116,12 @@ def _can_be_sent(block: type) -> bool:
     return is_named and block.__module__.startswith("schemaflow.")
 
 
-def _has_python() -> bool:
+def _can_help() -> bool:
     """Inside another program, `sys.executable` is that program."""
-    return Path(sys.executable or "").name.lower().startswith("python")
-
-
-def _next(jobs: deque[Job]) -> Job | None:
-    try:
-        return jobs.popleft()
-    except IndexError:
-        return None
-
-
-class _Process:
-    """It asks for each job with a line, and a thread answers."""
-
-    def __init__(self, jobs: deque[Job]) -> None:
-        paths = {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | paths | {"OPENBLAS_NUM_THREADS": "1"},
-        )
-        self._has_begun = False
-        self._feeder = threading.Thread(target=self._feed, args=(jobs,), daemon=True)
-        self._feeder.start()
-
-    def _feed(self, jobs: deque[Job]) -> None:
-        asked, answers = self._process.stdout, self._process.stdin
-        assert asked and answers
-        with suppress(OSError), asked, answers:
-            while asked.readline():
-                self._has_begun = True
-                if not (job := _next(jobs)):
-                    return
-                answers.write(pickle.dumps(job))
-                answers.flush()
-
-    def finish(self) -> None:
-        if self._has_begun:
-            self._feeder.join(_LONGEST_WAIT)
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
+    with suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True)
+    is_python = Path(sys.executable or "").name.lower().startswith("python")
+    return is_python and os.access(folder(), os.W_OK)
 
 
 def _serve() -> None:

@@ -1,8 +1,8 @@
 """A graph in memory, ready to step."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
+from contextlib import closing, suppress
+from functools import cache, partial
 from itertools import accumulate
 from typing import Literal
 
@@ -13,6 +13,7 @@ from ..core.errors import InputError, Problems, RunError
 from ..core.fields import Out, State
 from ..core.gc_pause import gc_paused
 from ..core.inspection import forget_users_code
+from ..core.parts import threads
 from ..graph.copies.stacks import members, rows_of
 from ..graph.elements import Node, Port
 from ..graph.hooks import blame
@@ -22,9 +23,9 @@ from ..graph.model import Graph
 from ..graph.values.amounts import Amounts
 from ..graph.values.drawing import drawn
 from .banks import Bank, form_banks
-from .cache import entry_point
+from .cache import Job, entry_point
 from .call_table import Clock, RowFailure, Table
-from .crew import with_steps_compiled
+from .crew import Crew
 from .driver import TAP_COLUMNS
 from .instance import Instance
 from .memory import Memory
@@ -62,32 +63,43 @@ class Machine:
         self.broke_off = False
         self.instances: dict[str, Instance] = {}
         forget_users_code()
-        memory, problems = Memory(), Problems()
-        tally = Tally(graph.order, problems)
+        with closing(Crew()) as crew:
+            if threads() > 1:
+                # From an empty cache, these are compiled while a large network is drawn.
+                crew.begin(_ask_for_usual_steps)
+            memory = Memory()
+            self._make_instances(make, memory)
+            banks = [] if debug else list(form_banks(graph, self.instances, memory))
+            self.wiring = self._wired(banks, memory, before)
+            self.devices = [
+                each
+                for each in self.instances.values()
+                if each.node.block.on_stop is not Block.on_stop
+            ]
+            self._is_all_compiled = not self.devices
+            crew.complete(partial(self._make_tables, banks, memory))
+
+    def _make_instances(self, make: Maker, memory: Memory) -> None:
+        problems = Problems()
+        tally = Tally(self.graph.order, problems)
         with memory_ceiling():
-            for node in graph.order:
+            for node in self.graph.order:
                 with blame(node, problems):
                     if is_users(node.block):
                         refuse_misspelt(node.block)
                     self.instances[node.path] = instance = make(
-                        node, partial(Instance, node, seed, self.clock.now, memory)
+                        node, partial(Instance, node, self.seed, self.clock.now, memory)
                     )
                     tally.add(node, instance.block)
         problems.raise_any()
-        banks = [] if debug else list(form_banks(graph, self.instances, memory))
+
+    def _wired(self, banks: list[Bank], memory: Memory, before: Transit | Wiring | None) -> Wiring:
         totals = {key: total for bank in banks for key, total in bank.wired.items()}
         old = before if isinstance(before, Wiring) else None
-        lines, amounts = (before.routes.transit if isinstance(before, Wiring) else before) or (
-            {},
-            {},
-        )
-        routes = Routes(graph, self.instances, self.clock, memory, Transit(dict(lines), amounts))
-        self.wiring = Wiring(routes, totals, old)
-        self.devices = [
-            each for each in self.instances.values() if each.node.block.on_stop is not Block.on_stop
-        ]
-        self._is_all_compiled = not self.devices
-        with_steps_compiled(partial(self._make_tables, banks, memory))
+        transit = before.routes.transit if isinstance(before, Wiring) else before
+        lines, amounts = transit or ({}, {})
+        transit = Transit(dict(lines), amounts)
+        return Wiring(Routes(self.graph, self.instances, self.clock, memory, transit), totals, old)
 
     def _make_tables(self, banks: list[Bank], memory: Memory) -> None:
         self.table, problems = Table(self.clock, memory), Problems()
@@ -107,8 +119,7 @@ class Machine:
         problems.raise_any()
         self.table.finish()
         self._watch_state()
-        for row in usual_rows():
-            entry_point(type(row), lay_out(row)[0])
+        _ask_for_usual_steps()
 
     def _add_block(self, instance: Instance) -> None:
         node, block = instance.node, instance.block
@@ -282,6 +293,18 @@ class Machine:
             suspect = self._state_owners[self._state_watch.found]
             raise _explain([suspect], failure.error, f"by {self.clock.now:g} s") from None
         return flag is not None and bool(flag.any())
+
+
+def _ask_for_usual_steps() -> None:
+    """The engine's own, so that no rewiring has to compile."""
+    for job in _usual_steps():
+        entry_point(*job)
+
+
+@cache
+def _usual_steps() -> list[Job]:
+    rows = [*usual_rows(), _watch([]), Table(Clock(0.0)).new_driver()]
+    return [(type(row), lay_out(row)[0]) for row in rows]
 
 
 def _has_left(instance: Instance, machine: Machine) -> bool:

@@ -123,3 +123,34 @@ def test_an_edit_inside_numbas_other_decorators_is_noticed(helper):
         return fingerprint(names["B"])
 
     assert digest(2.5) == digest(2.5) != digest(30.5)
+
+
+CREWED = """
+import json, logging, sys, schemaflow as sf
+from schemaflow.engine import crew
+sys.executable = sys.argv[1] or sys.executable
+here = []
+log = logging.getLogger("schemaflow")
+log.setLevel("INFO")
+log.addFilter(lambda record: here.append(record.compiling))
+compile_here = crew._compile
+def slowly(job):
+    # However busy the machine is, the other process gets its share.
+    while not sys.argv[1] and not list(crew.Path("cache").glob("*.step")):
+        crew.time.sleep(0.05)
+    compile_here(job)
+crew._compile = slowly
+sim = sf.load({"blocks": {"c": {"type": "Constant", "value": 2}, "i": {"type": "Integrator"}},
+               "wires": ["c -> i"]})
+sim.step(500)
+print(json.dumps([sim["i"], len(here), len(list(crew.Path("cache").glob("*.step")))]))
+"""
+
+
+@pytest.mark.parametrize("other", ["", "no folder/python"])
+def test_another_process_shares_the_compiling_if_it_can(other, write, python, monkeypatch):
+    monkeypatch.setenv("SCHEMAFLOW_CACHE", "cache")
+    monkeypatch.setenv("SCHEMAFLOW_THREADS", "2")
+    total, here, stored = json.loads(python(write("crewed.py", CREWED), other).out)
+    assert total == pytest.approx(1)
+    assert here == stored if other else here < stored
