@@ -112,16 +112,18 @@ def costs(scale: int) -> Costs:
 
 
 def growth(scale: int) -> None:
+    """Half the scale shows how a step grows once the state has outgrown the processor's cache."""
+    scales = sorted({1, scale // 2, scale})
     # A process for each size, so that each has its own peak of memory.
     spawn = multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as pool:
         pool.submit(costs, 1).result()  # fills the cache, since compiling is no part of building
-        small, large = pool.map(costs, (1, scale))
+        found = list(pool.map(costs, scales))
     titles = "seconds to draw and build", "µs a step", "peak MB, data included", "rate in Hz"
-    print(f"{'brain':28}{'as it is':>10}{f'{scale} times':>10}{'ratio':>8}")
-    for title, little, much in zip(titles, small, large, strict=True):
-        print(f"{title:28}{little:10,.2f}{much:10,.2f}{much / little:8.1f}", flush=True)
-    if not 0.9 < large.rate / small.rate < 1.1:
+    print(f"{'brain, times its size':28}", *(f"{each:10}" for each in scales), f"{'ratio':>8}")
+    for title, *row in zip(titles, *found, strict=True):
+        print(f"{title:28}", *(f"{each:10,.2f}" for each in row), f"{row[-1] / row[0]:8.1f}")
+    if not 0.9 < found[-1].rate / found[0].rate < 1.1:
         sys.exit("the larger network fires at another rate, so its work did not grow in proportion")
 
 
