@@ -16,8 +16,8 @@ from schemaflow.core.parts import go_on_alone, has_turn
 _BUSY = 0.1
 _WORTH_SHARING_WAITS = 100_000
 _TERMS_AT_ONCE = 8
-# A mean count beyond this overflows anyway, and an infinite one would turn the terms into NaN.
-_SURELY_TOO_MANY = 1000.0
+# A mean count beyond this overflows anyway, and its exponential would too.
+_SURELY_TOO_MANY = 700.0
 _TOO_MANY = "over 255 spikes in one step; lower the rate or dt"
 
 
@@ -83,7 +83,8 @@ class Poisson(sf.Block):
         rate, age, lots, has_more, key = self.rate, self.age, self._lots, self._has_more, self._key
         fill_exponential(age, key, first, end)
         for i in range(first, end):
-            lots[i] = nth_uniform(key, 2 * i + 1) * math.exp(max(rate[i] * dt - age[i], 0.0))
+            rest = min(max(rate[i] * dt - age[i], 0.0), _SURELY_TOO_MANY)
+            lots[i] = nth_uniform(key, 2 * i + 1) * math.exp(rest)
         for i in range(first, end):
             rest, left, term, count = min(rate[i] * dt - age[i], _SURELY_TOO_MANY), lots[i], 1.0, 1
             for n in range(1, _TERMS_AT_ONCE):

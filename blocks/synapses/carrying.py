@@ -56,20 +56,24 @@ class _Carrier(Connected):
     newest = sf.State(dtype="int64", about="where that queue ends")
     pending = Backlog(about="what was on its way at the last edit, the soonest first")
     settled = sf.State(dtype="int64", about="how much of that has arrived")
-    runs = sf.State(dtype="int64", about="how many runs of synapses the last step used, if few")
-    touched = sf.State(shape="outputs", dtype="uint32", about="the ends of those runs")
-    arrivals = sf.State(dtype="int64", about="how many targets the last step reached")
+    run_count = sf.State(
+        dtype="int64", about="how many runs of synapses the last step used, if few"
+    )
+    touched = sf.State(shape="outputs", dtype="uint32", about="where each of them begins and ends")
+    arrivals = sf.State(
+        dtype="int64", about="their synapses in all, or `outputs` if any target may be set"
+    )
     starts = sf.Derived(about="where each source's synapses begin")
     targets = Bulk(about="of each synapse")
     strengths = Bulk(about="the weight of each synapse, or one for all")
     lags = Bulk(about="each source's delays in steps, the shortest first; or one for all")
     by_lag = Bulk(about="with rules: which of its source's synapses each of those belongs to")
-    timing = Variant(about="one delay for all, or varied")
-    fired = Room(about="the sources of this step's spikes")
-    stale_runs = Scratch(about="the `runs` of the step before this one")
+    lag_pattern = Variant(about="one delay for all, or varied")
+    spiking_sources = Room(about="the sources of this step's spikes")
+    stale_runs = Scratch(about="the `run_count` of the step before this one")
     due_from = Scratch(about="the first row of `pending` for this step")
-    landed = Room(about="this step's runs: first synapse, end, and spikes")
-    landings = Scratch(about="how many there are")
+    landed_runs = Room(about="this step's runs: first synapse, end, and spikes")
+    landed_count = Scratch(about="how many there are")
     _part = sf.Part(turns=("alone", "shared"), about="of the targets")
 
     state_version = 3
@@ -112,12 +116,12 @@ class _Carrier(Connected):
         groups = groups._replace(others=groups.others.astype(kind, copy=False))
         self.starts, self.targets = groups.starts, groups.others
         self.lags = self._lags(groups)
-        self.timing = "varied" if self.lags.size > 1 else "one delay"
+        self.lag_pattern = "varied" if self.lags.size > 1 else "one delay"
         room = self._room(int(self.lags.max()))
         self.flying, self.pending = np.zeros((room, 4), np.int32), np.zeros((0, 6))
-        self.fired = np.zeros(self.input.size, np.int32)
-        self.landed = np.zeros((min(room, self.targets.size), 3), np.int32)
-        self.stale_runs = self.due_from = self.landings = 0
+        self.spiking_sources = np.zeros(self.input.size, np.int32)
+        self.landed_runs = np.zeros((min(room, self.targets.size), 3), np.int32)
+        self.stale_runs = self.due_from = self.landed_count = 0
         self._set_up_synapses(groups)
 
     def _set_up_synapses(self, groups: Groups) -> None:
@@ -151,7 +155,7 @@ class _Carrier(Connected):
             begin(self)
             take_off(self)
             land_all(self)
-            if self.arrivals <= _SHORT_RUN * self.landings:
+            if self.arrivals <= _SHORT_RUN * self.landed_count:
                 go_on_alone(self._part)
         low, high = self._part[0], self._part[1]
         if low < high:
@@ -205,10 +209,15 @@ class _Carrier(Connected):
 
 def _deliver(block: Any, low: int, high: int) -> None:
     """Each run that has landed reaches its targets from `low` up to `high`."""
-    output, targets, strengths, landed = block.output, block.targets, block.strengths, block.landed
-    ahead = 2 + min(_AHEAD * block.landings // (block.arrivals + 1), _MOST_RUNS_AHEAD)
-    for n in range(-ahead, block.landings):
-        if n + ahead < block.landings:
+    output, targets, strengths, landed = (
+        block.output,
+        block.targets,
+        block.strengths,
+        block.landed_runs,
+    )
+    ahead = 2 + min(_AHEAD * block.landed_count // (block.arrivals + 1), _MOST_RUNS_AHEAD)
+    for n in range(-ahead, block.landed_count):
+        if n + ahead < block.landed_count:
             first = np.int64(landed[n + ahead, 0])
             length = landed[n + ahead, 1] - first
             first, last = first + length * low // output.size, first + length * high // output.size

@@ -81,7 +81,7 @@ class _RuleWriter(Writer):
         others = [line for port in rules.when if port != "input" for line in rules.when[port]]
         is_anywhere = rules.graded or any(line.name == "output" for line in others)
         # Only a run of synapses that lie side by side tells the next step what to clear.
-        with self.within(*[] if is_anywhere else ["if self.by_lag.size and self.landings"]):
+        with self.within(*[] if is_anywhere else ["if self.by_lag.size and self.landed_count"]):
             self.write("self.arrivals = self.touched.size")
 
     def decay(self) -> None:
@@ -97,7 +97,7 @@ class _RuleWriter(Writer):
         They share one loop, since a second copy of the rules would take as long again to compile.
         """
         self.write("take_off(self)", "land_all(self)")
-        with self.within("for n in range(self.due_from - self.settled, self.landings)"):
+        with self.within("for n in range(self.due_from - self.settled, self.landed_count)"):
             self.write("first, last, count, finished = arrival(self, n)")
             with self.within("if first < last"):
                 self.write("j = int64(self.sources[first])")

@@ -126,11 +126,17 @@ class _Ruled(_Carrier):
         return self.sources if side == "j" else self.targets
 
     def _same_synapses(self, old: _Carrier) -> np.ndarray:
-        if np.array_equal(old.starts, self.starts) and np.array_equal(old.targets, self.targets):
-            return np.arange(self.targets.size)
-        _, before, now = np.intersect1d(_identities(old), _identities(self), True, True)
+        order = np.arange(self.targets.size)
+        if self.by_lag.size and not old.by_lag.size and old.lags.size > 1:
+            # Without rules, the synapses of one pair of cells lie in the order of their delays.
+            order = self.starts[self.sources].astype(np.int64) + self.by_lag
+        targets = self.targets[order]
+        if np.array_equal(old.starts, self.starts) and np.array_equal(old.targets, targets):
+            return order
+        before, now = _identities(old.starts, old.targets), _identities(self.starts, targets)
+        _, old_places, new_places = np.intersect1d(before, now, True, True)
         places = np.full(old.targets.size, -1)
-        places[before] = now
+        places[old_places] = order[new_places]
         return places
 
     def take_over(self, old: _Carrier) -> None:
@@ -166,10 +172,10 @@ def add_up(output: np.ndarray, sums: np.ndarray) -> None:
             output[i] += sums[band, i]
 
 
-def _identities(block: _Carrier) -> np.ndarray:
+def _identities(starts: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """For each synapse: its source, its target, and which it is of those between the two."""
-    sources = np.repeat(np.arange(block.starts.size - 1), np.diff(block.starts))
-    pairs = sources << 32 | block.targets
+    sources = np.repeat(np.arange(starts.size - 1), np.diff(starts))
+    pairs = sources << 32 | targets
     order = np.argsort(pairs, kind="stable")
     identities = np.empty(pairs.size, [("pair", np.int64), ("repeat", np.int64)])
     identities["pair"] = pairs

@@ -40,8 +40,8 @@ class Rules:
 
     @property
     def draws(self) -> bool:
-        statements = (line for lines in self.when.values() for line in lines)
-        lines = (*self.derivatives, *statements, *self.updates, self.graded)
+        """Whether what each synapse does in every step takes random numbers."""
+        lines = (*self.derivatives, *self.updates, self.graded)
         return any(line.value.has("draw") for line in lines if line)
 
     @property

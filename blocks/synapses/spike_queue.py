@@ -24,8 +24,8 @@ _TOO_MANY = -1
 def begin(block: Any) -> None:
     """Move on to this step, and note what `settle` has to do."""
     is_few = block.arrivals <= block.touched.size // 4
-    row, block.stale_runs = block.settled, block.runs if is_few else _TOO_MANY
-    block.due_from, block.arrivals, block.runs = row, 0, 0
+    row, block.stale_runs = block.settled, block.run_count if is_few else _TOO_MANY
+    block.due_from, block.arrivals, block.run_count = row, 0, 0
     block.now += 1
     while row < len(block.pending) and block.pending[row, DUE] <= block.now:
         block.arrivals, row = block.touched.size, row + 1
@@ -36,9 +36,9 @@ def note_run(block: Any, first: Any, last: Any) -> None:
     """These synapses add to the output. Odd and even steps list theirs in halves of `touched`."""
     block.arrivals += last - first
     if block.arrivals <= block.touched.size // 4:
-        at = (block.now & 1) * (block.touched.size // 2) + 2 * block.runs
+        at = (block.now & 1) * (block.touched.size // 2) + 2 * block.run_count
         block.touched[at], block.touched[at + 1] = first, last
-        block.runs += 1
+        block.run_count += 1
 
 
 def settle(block: Any, low: int, high: int) -> None:
@@ -70,8 +70,8 @@ def take_off(block: Any) -> None:
             for column in range(4):
                 flying[n, column] = flying[oldest + n, column]
         oldest, newest = 0, newest - oldest
-    for n in range(list_spikes(spikes, block.fired)):
-        source = int64(block.fired[n])
+    for n in range(list_spikes(spikes, block.spiking_sources)):
+        source = int64(block.spiking_sources[n])
         first = int64(block.starts[source])
         if first < block.starts[source + 1]:
             if newest == len(flying):
@@ -88,7 +88,7 @@ def land(block: Any, n: int) -> Any:
     """Where the run ends that a queued spike reaches now. The spike then waits for its next."""
     flying, lags, first = block.flying, block.lags, int64(block.flying[n, NEXT])
     end = int64(block.starts[flying[n, SOURCE] + 1])
-    if block.timing == "varied":
+    if block.lag_pattern == "varied":
         last, stride = first + 1, 16
         while stride:
             while last + stride <= end and lags[last + stride - 1] == lags[first]:
@@ -105,7 +105,7 @@ def land(block: Any, n: int) -> Any:
 
 def land_all(block: Any) -> None:
     """List the runs of synapses that queued spikes reach now."""
-    flying, landed, listed = block.flying, block.landed, 0
+    flying, landed, listed = block.flying, block.landed_runs, 0
     for n in range(block.oldest, block.newest):
         first, count = int64(flying[n, NEXT]), flying[n, COUNT]
         if count and flying[n, DUE] == block.now & CLOCK:
@@ -113,16 +113,16 @@ def land_all(block: Any) -> None:
             note_run(block, first, last)
             landed[listed, 0], landed[listed, 1], landed[listed, 2] = first, last, count
             listed += 1
-        elif block.timing == "one delay":
+        elif block.lag_pattern == "one delay":
             break
-    block.landings = listed
+    block.landed_count = listed
 
 
 def arrival(block: Any, n: int) -> tuple[Any, Any, Any, Any]:
     """A run's ends, its spikes, and those of them that go no further. Below 0 it is pending."""
     if n >= 0:
-        count = int64(block.landed[n, 2])
-        return int64(block.landed[n, 0]), int64(block.landed[n, 1]), count, count
+        count = int64(block.landed_runs[n, 2])
+        return int64(block.landed_runs[n, 0]), int64(block.landed_runs[n, 1]), count, count
     row = block.settled + n
     place, times = block.pending[row, SYNAPSE], block.pending[row, COUNT]
     if not (0 <= place < block.targets.size and 0 <= times < 256):

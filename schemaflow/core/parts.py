@@ -50,8 +50,12 @@ def has_turn(part: np.ndarray, turn: int) -> bool:
 
 
 def go_on_alone(part: np.ndarray) -> None:
-    """In a first turn alone that finds too little to share: this call gets all items and turns."""
-    part[END], part[TURN] = part[ITEMS], EVERY_TURN
+    """A first turn alone that finds too little to share takes all the items and turns.
+
+    In any other call this does nothing.
+    """
+    if (part[TURN] == 0) & (part[END] == 0):
+        part[END], part[TURN] = part[ITEMS], EVERY_TURN
 
 
 class Fading(State):

@@ -15,7 +15,7 @@ from .cache import entry_point
 from .driver import TAP_COLUMNS, Driver
 from .linker import exception_at
 from .memory import Memory
-from .sharing import Balance, Choice
+from .sharing import Balance, Trials
 from .slots import DONE, NOT_FINITE, RAISED, address, function_address, lay_out
 from .splitting import Call, count_parts, split
 from .team import Attend, Together, team_of
@@ -56,10 +56,11 @@ class Table:
         self.exception = np.array(0)
         # The rows that run in parts, by number, and the threads that they can keep busy.
         self.shared: dict[int, Together] = {}
-        self.helpers, self.team, self.choice = 0, np.array(0), Choice()
+        self.helpers, self.team, self.trials = 0, np.array(0), Trials()
         self.balance = Balance(1)
         # Those of them that have a lean step too.
         self._lean: list[tuple[Together, Lean]] = []
+        self._writes = 0
         # The rows that `finish` may cut, by number, each with its inputs that have no wires.
         self._large: dict[int, tuple[Call, Collection[str]]] = {}
 
@@ -116,7 +117,7 @@ class Table:
             function=call.function,
             turns=[(address(t.records), len(t.records), t.records.strides[0]) for t in turns],
             ticks=self.balance.watch(turns),
-            opening=address(first.records[0, first.part_at :]) if later else 0,
+            first_part=address(first.records[0, first.part_at :]) if later else 0,
             word=whole.records[0],
             team=self.team,
             own_exception=address(self.exception),
@@ -174,7 +175,7 @@ class Table:
             (0, 0) if until is None else (address(until), until.nbytes)
         )
         for row, lean in self._lean:
-            row.function = lean.function(steps)
+            row.function = lean.function(steps, self._writes)
         if self.helpers:
             self._drive_with_help()
         else:
@@ -191,15 +192,16 @@ class Table:
 
     def note_writing(self) -> None:
         """Something other than a step has written to a buffer, perhaps in the midst of a run."""
+        self._writes += 1
         for row, lean in self._lean:
-            row.function, lean.holds = lean.general, False
+            row.function = lean.general
 
     def _drive_with_help(self) -> None:
-        wanted, start = self.choice.wants_team(), self.driver.steps
+        wanted, start = self.trials.wants_team(), self.driver.steps
         with team_of(self.helpers, _native).borrowed() if wanted else nullcontext(0) as team:
             self.team[...], began = team, time.perf_counter()
             self._drive(self._row_address, None)
-        self.choice.note(
+        self.trials.note(
             bool(team), (time.perf_counter() - began) / max(self.driver.steps - start, 1)
         )
         self.balance.adapt()

@@ -79,13 +79,12 @@ class Crew:
             process.wait()
 
     def _start(self) -> None:
-        paths = {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | paths | {"OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | search_path() | {"OPENBLAS_NUM_THREADS": "1"},
         )
         self._processes.append(process)
         threading.Thread(target=self._feed, args=(process,), daemon=True).start()
@@ -114,6 +113,12 @@ def _can_be_sent(block: type) -> bool:
     """A user's module is never imported a second time, and a type made by a graph has no name."""
     is_named = getattr(sys.modules.get(block.__module__), block.__qualname__, None) is block
     return is_named and block.__module__.startswith("schemaflow.")
+
+
+def search_path() -> dict[str, str]:
+    """What lets another Python find all that this one does. Imports skip what is not text."""
+    folders = (path or "." for path in sys.path if isinstance(path, str))
+    return {"PYTHONPATH": os.pathsep.join(folders)}
 
 
 def _can_help() -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing, suppress
-from functools import cache, partial
+from functools import partial
 from itertools import accumulate
 from typing import Literal
 
@@ -22,20 +22,18 @@ from ..graph.memory_limit import Tally
 from ..graph.model import Graph
 from ..graph.values.amounts import Amounts
 from ..graph.values.drawing import drawn
+from .assembly import StateWatch, Step, ask_for_usual_steps, python_steps, table_of_steps
 from .banks import Bank, form_banks
-from .cache import Job, entry_point
-from .call_table import Clock, RowFailure, Table
+from .call_table import Clock, RowFailure
 from .crew import Crew
 from .driver import TAP_COLUMNS
 from .instance import Instance
 from .memory import Memory
-from .mistakes import guard_spikes, is_users, refuse_misspelt
+from .mistakes import is_users, refuse_misspelt
 from .rewinding import fits, needs_setup, rewind, rewind_inputs, same_table
 from .routes import Routes, Transit
-from .rows import Watch
-from .slots import address, is_shared_out, is_watched, lay_out
 from .taps import Tap
-from .wiring import Wiring, usual_rows
+from .wiring import Wiring
 
 Kept = Literal["all", "learned", "nothing"]
 Maker = Callable[[Node, Callable[[], Instance]], Instance]
@@ -66,7 +64,7 @@ class Machine:
         with closing(Crew()) as crew:
             if threads() > 1:
                 # From an empty cache, these are compiled while a large network is drawn.
-                crew.begin(_ask_for_usual_steps)
+                crew.begin(ask_for_usual_steps)
             memory = Memory()
             self._make_instances(make, memory)
             banks = [] if debug else list(form_banks(graph, self.instances, memory))
@@ -76,8 +74,9 @@ class Machine:
                 for each in self.instances.values()
                 if each.node.block.on_stop is not Block.on_stop
             ]
-            self._is_all_compiled = not self.devices
-            crew.complete(partial(self._make_tables, banks, memory))
+            steps = python_steps(self.instances, debug)
+            self._is_all_compiled = not (self.devices or steps)
+            crew.complete(partial(self._make_tables, banks, steps, memory))
 
     def _make_instances(self, make: Maker, memory: Memory) -> None:
         problems = Problems()
@@ -101,65 +100,10 @@ class Machine:
         transit = Transit(dict(lines), amounts)
         return Wiring(Routes(self.graph, self.instances, self.clock, memory, transit), totals, old)
 
-    def _make_tables(self, banks: list[Bank], memory: Memory) -> None:
-        self.table, problems = Table(self.clock, memory), Problems()
-        for row, period in self.wiring.opening:
-            self.table.add(row, [], period)
-        bank_of = {member: bank for bank in banks for member in bank.members}
-        for path, instance in self.instances.items():
-            for row in self.wiring.before[path]:
-                self.table.add(row, [instance])
-            with problems.at(instance.node.place):
-                if (bank := bank_of.get(instance)) is None:
-                    self._add_block(instance)
-                elif instance is bank.members[-1]:
-                    self.table.add(bank.block, bank.members, instance.node.period)
-            for row, period in self.wiring.routes.after.get(path, ()):
-                self.table.add(row, [instance], period)
-        problems.raise_any()
-        self.table.finish()
-        self._watch_state()
-        _ask_for_usual_steps()
-
-    def _add_block(self, instance: Instance) -> None:
-        node, block = instance.node, instance.block
-        gate = self.instances[node.gate].buffers["asserted"] if node.gate else None
-        outputs = dict(instance.of_kind(Out))
-        schedule = ([instance], node.period, gate)
-        substitute = block.python_step()
-        step = substitute or (block.step if self.debug or not block.compiled else None)
-        if step is None:
-            unwired = [n for n in instance.held if (node.path, n) not in self.graph.wires_into]
-            self.table.add(block, *schedule, tuple(outputs.values()), unwired)
-            if not is_shared_out(block):
-                return
-        else:
-            self._is_all_compiled = False
-            if is_users(node.block):
-                guard_spikes(block)
-            lists = [b for name, b in outputs.items() if block.fields[name].kind == "events"]
-            work = partial(_clear_and_step, lists, step) if lists else step
-            self.table.add(partial(work, node.dt), *schedule, tuple(outputs.values()))
-        if watched := [b for name, b in outputs.items() if is_watched(block.fields[name], b)]:
-            self.table.add(_watch(watched), *schedule)
-
-    def _watch_state(self) -> None:
-        """State is searched between chunks, for NaN that never shows at an output."""
-        found = [
-            (instance, buffer)
-            for instance in self.instances.values()
-            for name, buffer in instance.of_kind(State)
-            if buffer.dtype.kind == "f"
-            and name not in instance.unbounded
-            # Millions of synapses are slow to search, and show at an output with the next spike.
-            and not instance.node.block.fields[name].is_handed_over
-        ]
-        self._state_owners = [instance for instance, _ in found]
-        self.state_bytes = sum(buffer.nbytes for _, buffer in found)
-        self._state_watch = _watch([buffer for _, buffer in found])
-        self._state_table = Table(Clock(0.0))
-        self._state_table.add(self._state_watch)
-        self._state_table.finish()
+    def _make_tables(self, banks: list[Bank], steps: dict[str, Step], memory: Memory) -> None:
+        self.table = table_of_steps(self.wiring, banks, steps, memory)
+        self.state_watch = StateWatch(self.instances.values())
+        ask_for_usual_steps()
 
     def edited(self, graph: Graph, debug: bool, keeps: Kept, seed: int) -> "Machine":
         """A machine for an edited graph. A block that it changes `keeps` this much of its state.
@@ -287,24 +231,9 @@ class Machine:
             raise _explain(
                 failure.owner, failure.error, f"at {self.clock.now:g} s"
             ) from failure.error
-        try:
-            self._state_table.run(1)
-        except RowFailure as failure:
-            suspect = self._state_owners[self._state_watch.found]
-            raise _explain([suspect], failure.error, f"by {self.clock.now:g} s") from None
+        if suspect := self.state_watch.search():
+            raise _explain([suspect], FloatingPointError(), f"by {self.clock.now:g} s")
         return flag is not None and bool(flag.any())
-
-
-def _ask_for_usual_steps() -> None:
-    """The engine's own, so that no rewiring has to compile."""
-    for job in _usual_steps():
-        entry_point(*job)
-
-
-@cache
-def _usual_steps() -> list[Job]:
-    rows = [*usual_rows(), _watch([]), Table(Clock(0.0)).new_driver()]
-    return [(type(row), lay_out(row)[0]) for row in rows]
 
 
 def _has_left(instance: Instance, machine: Machine) -> bool:
@@ -339,14 +268,3 @@ def _explain(suspects: list[Instance], error: BaseException, moment: str) -> Bas
     return RunError(
         f"{node.place}: {node.path} failed {moment}: {describe_failure(error, node.block)}"
     )
-
-
-def _watch(buffers: list[np.ndarray]) -> Watch:
-    table = np.array([(address(b), b.size, b.itemsize) for b in buffers], np.int64).reshape(-1, 3)
-    return Watch(buffers=table, single=np.zeros(1, np.float32), double=np.zeros(1), found=0)
-
-
-def _clear_and_step(lists: list[np.ndarray], step: Callable[[float], None], dt: float) -> None:
-    for events in lists:
-        events[0, 0] = 0
-    step(dt)

@@ -12,7 +12,7 @@ _CHUNKS_BETWEEN_TRIALS = 24
 _TOLERATED, _LARGEST_MOVE, _SLOWEST = 0.03, 0.25, 0.3
 
 
-class Choice:
+class Trials:
     """Learns whether a table runs faster with the team or alone, as it does on a busy machine."""
 
     def __init__(self) -> None:

@@ -67,7 +67,7 @@ class Together(Row):
     function = State(about="an address")
     turns = Derived(about="for the whole, and each turn: (first record, parts, record bytes)")
     ticks = State(about="how long each part has taken, in all")
-    opening = Derived(about="the address of the first call's `Part`, or 0 if there is one turn")
+    first_part = Derived(about="the address of the first call's `Part`, or 0 if there is one turn")
     word = Derived()
     team = Derived()
     status = State(about="of the first part that failed")
@@ -97,10 +97,10 @@ class Together(Row):
                 self.ticks[n] += ended - began
                 if status and not self.status:
                     self.status, self.exception = status, shared_load(raised)
-            is_over = self.opening != 0 and shared_load(self.opening + 8 * TURN) == EVERY_TURN
+            is_over = self.first_part != 0 and shared_load(self.first_part + 8 * TURN) == EVERY_TURN
             if is_over:
-                shared_store(self.opening + 8 * END, 0)
-                shared_store(self.opening + 8 * TURN, 0)
+                shared_store(self.first_part + 8 * END, 0)
+                shared_store(self.first_part + 8 * TURN, 0)
             if self.status:
                 raise RuntimeError
             if is_over:

@@ -37,8 +37,8 @@ class Lean:
                 self.arrays[name] = values[name]
                 self._zeros += [feeder, values[name]]
         self.general = self._lean = call.function
-        # Whether the arrays were uniform when last looked at, and nothing has been written since.
-        self.holds = False
+        # The count of writes at which the arrays were last found uniform.
+        self._held_at = -1
         slots = (s._replace(form="uniform") if s.name in self.arrays else s for s in call.slots)
         try:
             self._lean = entry_point(type(call.block), tuple(slots))
@@ -46,14 +46,16 @@ class Lean:
             # A step may need whole arrays, as one does that puts two of them in a tuple.
             self.arrays = {}
 
-    def function(self, steps: int) -> int:
-        """The quickest step that is right for a chunk of so many."""
-        self.holds = self.holds or (
-            steps >= _FEWEST_STEPS
+    def function(self, steps: int, writes: int) -> int:
+        """The quickest step that is right for a chunk, after so many writes to the machine."""
+        if (
+            self._held_at != writes
+            and steps >= _FEWEST_STEPS
             and not any(array[0] for array in self._zeros)
             and all(map(_is_uniform, self.arrays.values()))
-        )
-        return self._lean if self.holds else self.general
+        ):
+            self._held_at = writes
+        return self._lean if self._held_at == writes else self.general
 
 
 def _fed_by(block: Block, name: str) -> str:

@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..core.errors import RunError
+from ..engine.crew import search_path
 from .runner import Job, Outcome, Runner, Trial, batches, crashed
 from .worker import send
 
@@ -116,7 +117,6 @@ class _Worker:
                     yield crashed(left.popleft())
 
     def _start(self) -> None:
-        paths = {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)}
         for _ in range(_TRIES):
             with self.lock:
                 if self.closed:
@@ -125,7 +125,7 @@ class _Worker:
                     [sys.executable, "-P", "-m", f"{__package__}.worker"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=dict.fromkeys(_ONE_THREAD, "1") | os.environ | paths,
+                    env=dict.fromkeys(_ONE_THREAD, "1") | os.environ | search_path(),
                     **_APART,
                 )
             try:

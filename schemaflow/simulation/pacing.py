@@ -25,7 +25,7 @@ class Pace:
 
     def __init__(self, machine: Machine) -> None:
         self.steps, self.began = 1, 0.0
-        seconds = max(machine.state_bytes * _SECONDS_A_BYTE, _CHUNK_SECONDS)
+        seconds = max(machine.state_watch.bytes * _SECONDS_A_BYTE, _CHUNK_SECONDS)
         self.seconds = min(
             seconds * (_WITH_THREADS if machine.table.helpers else 1), _LONGEST_CHUNK
         )

@@ -29,5 +29,7 @@ def test_a_large_layer_keeps_the_contract_and_refuses_too_many_spikes():
     rates = np.linspace(-500, 9000, 1000)
     kind = type(sf.load({"blocks": {"p": {"type": "Poisson"}}}).graph.order[0].outline())
     sf.testing.check_block(kind, inputs={"rate": rates}, shape=1000, steps=2)
-    with pytest.raises(sf.RunError, match="over 255"):
-        sf.load({"blocks": {"p": {"type": "Poisson", "shape": 1000, "rate": 1e9}}}).step()
+    for debug in (False, True):
+        graph = {"blocks": {"p": {"type": "Poisson", "shape": 1000, "rate": 1e9}}}
+        with pytest.raises(sf.RunError, match="over 255"):
+            sf.load(graph, debug=debug).step()

@@ -130,6 +130,7 @@ import json, logging, sys, schemaflow as sf
 from schemaflow.engine import crew
 sys.executable = sys.argv[1] or sys.executable
 here = []
+sys.path.append(crew.Path("notes"))
 log = logging.getLogger("schemaflow")
 log.setLevel("INFO")
 log.addFilter(lambda record: here.append(record.compiling))
@@ -140,10 +141,18 @@ def slowly(job):
         crew.time.sleep(0.05)
     compile_here(job)
 crew._compile = slowly
-sim = sf.load({"blocks": {"c": {"type": "Constant", "value": 2}, "i": {"type": "Integrator"}},
-               "wires": ["c -> i"]})
-sim.step(500)
-print(json.dumps([sim["i"], len(here), len(list(crew.Path("cache").glob("*.step")))]))
+class Outer(sf.Block):
+    output = sf.Out()
+    def python_step(self):
+        blocks = {"c": {"type": "Constant", "value": 2}, "i": {"type": "Integrator"}}
+        inner = sf.load({"blocks": blocks, "wires": ["c -> i"]})
+        inner.step(500)
+        return lambda dt: setattr(self, "output", inner["i"])
+    def step(self, dt):
+        pass
+sim = sf.load({"blocks": {"o": {"type": Outer}}})
+sim.step()
+print(json.dumps([sim["o"], len(here), len(list(crew.Path("cache").glob("*.step")))]))
 """
 
 

@@ -11,13 +11,13 @@ import schemaflow as sf
 from schemaflow.blocks.signals.poisson import Poisson
 from schemaflow.core.parts import go_on_alone, has_turn
 from schemaflow.engine import team
-from schemaflow.engine.sharing import Balance, Choice
+from schemaflow.engine.sharing import Balance, Trials
 
 
 @pytest.fixture(autouse=True)
 def always_with_the_team(monkeypatch):
     """On a busy machine, a table would otherwise choose to leave its rows whole."""
-    monkeypatch.setattr(Choice, "wants_team", lambda self: True)
+    monkeypatch.setattr(Trials, "wants_team", lambda self: True)
 
 
 class Halver(sf.Block, elementwise=True):
@@ -189,13 +189,13 @@ def test_spikes_of_all_parts_reach_their_reader(monkeypatch):
 
 def test_one_stall_does_not_send_the_team_away_but_a_busy_machine_does(monkeypatch):
     monkeypatch.undo()
-    choice = Choice()
+    trials = Trials()
 
     def share_with_team(seconds_with_team):
         wanted = []
         for seconds in seconds_with_team:
-            wanted.append(choice.wants_team())
-            choice.note(wanted[-1], seconds if wanted[-1] else 1.0)
+            wanted.append(trials.wants_team())
+            trials.note(wanted[-1], seconds if wanted[-1] else 1.0)
         return np.mean(wanted)
 
     assert share_with_team([0.6] * 10 + [50] + [0.6] * 89) > 0.9
@@ -267,7 +267,7 @@ class Normaliser(sf.Block):
     output = sf.Out(shape="n")
     total = sf.State()
     endings = sf.State()
-    part = sf.Part(turns=("alone", "shared", "alone"))
+    part = sf.Part(turns=("alone", "shared", "alone", "shared"))
 
     def setup(self):
         self.part = self.input.size, 10**6
@@ -280,6 +280,9 @@ class Normaliser(sf.Block):
         for i in range(self.part[0], self.part[1]):
             self.output[i] = self.input[i] / self.total + 10 * self.part[2]
         if has_turn(self.part, 2):
+            go_on_alone(self.part)
+            self.endings += 1
+        if has_turn(self.part, 3) and self.part[0] == 0 and self.part[1] > 0:
             self.endings += 1
 
 
@@ -290,7 +293,7 @@ def test_turns_follow_each_other_and_a_step_may_go_on_alone(monkeypatch):
         sim["s.input"] = scale * np.array([1, 1, 2])
         sim.step(2)
         assert (sim["s"] - [0.25, 0.25, 0.5]).tolist() == stamps
-    assert sim["s.endings"] == 6
+    assert sim["s.endings"] == 12
     with pytest.raises(sf.InputError, match="one must be shared"):
         sf.Part(turns=("alone",))
 

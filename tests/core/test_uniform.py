@@ -5,6 +5,7 @@ import pytest
 
 import schemaflow as sf
 from schemaflow.blocks.neurons.spiking import LIF
+from schemaflow.engine import uniform
 
 CELLS, STEPS = 20_001, 60
 
@@ -34,8 +35,9 @@ def test_whatever_is_written_between_chunks_counts(threads, monkeypatch):
         ("excitation", 0.1, False),
     ]:
         sim[f"c.{name}"] = cells[name] = np.broadcast_to(value, CELLS)
-        assert lean.function(1) == lean.general
-        assert (lean.function(STEPS) != lean.general) == is_lean
+        writes = sim._machine.table._writes
+        assert lean.function(1, writes) == lean.general
+        assert (lean.function(STEPS, writes) != lean.general) == is_lean
         sim._machine.advance(STEPS)
         sim.step()
         advanced(cells, STEPS + 1)
@@ -91,3 +93,13 @@ def test_spikes_that_are_one_step_late_are_copied_once():
     sim = sf.load({"blocks": blocks, "wires": ["p ~> s"]}, debug=True)
     (line,) = sim._machine.wiring.routes.transit.lines.values()
     assert np.shares_memory(line.history, sim._machine.buffer(sim.port("s.input")))
+
+
+def test_a_write_in_the_midst_of_a_look_is_not_forgotten(monkeypatch):
+    sim = sf.load({"blocks": {"c": {"type": "LIF", "shape": CELLS}}})
+    ((row, lean),) = sim._machine.table._lean
+    with monkeypatch.context() as patch:
+        patch.setattr(uniform, "_is_uniform", lambda _: not sim.__setitem__("c.jumps[7]", 0.01))
+        sim._machine.advance(STEPS)
+    sim._machine.advance(STEPS)
+    assert row.function == lean.general and sim["c.v[7]"] > -65

@@ -145,7 +145,7 @@ def test_a_checkpoint_of_the_first_release_keeps_its_spikes_in_flight(history):
 def test_a_checkpoint_that_lists_targets_and_not_runs_leaves_no_stale_output():
     sim = listed(outputs=40)
     start = sim.snapshot()
-    del start.state["s.runs"]
+    del start.state["s.run_count"]
     start.versions["s"], start.state["s.arrivals"] = np.array(2), np.array(1)
     start.state["s.touched"][0], start.state["s.output"][33] = 33, 5.0
     resumed = sf.Simulation(sim.graph, None, debug=True, start=start)
@@ -268,3 +268,13 @@ def test_mistakes_in_rules_are_named(settings, words):
 )
 def test_synapses_with_rules_keep_the_contract(rules):
     check_block(installed()["Synapses"], outputs=4, probability=0.5, input=[1, 0, 1], **rules)
+
+
+def test_rules_that_an_edit_adds_do_not_confuse_the_synapses_of_one_pair(history):
+    sim = listed(pre=[0, 0, 0], post=[1, 1, 0], weights=[1, 100, 7], delays=[0.005, 0.002, 0.003])
+    sim["s.input"] = 1
+    sim.step()
+    sim["s.input"] = 0
+    sim["s.when"] = {"input": "output += w; w += 1"}
+    assert history(sim, "s", 5)[:, :2].tolist() == [[0, 0], [0, 100], [7, 0], [0, 0], [0, 1]]
+    assert sim["s.w"].tolist() == [2, 101, 8]

@@ -1,7 +1,7 @@
 """Turns a division by a fixed number into a product, which takes a fifth of the time.
 
-The last digit may differ. So this is done only where the result is rounded anyway, and never in
-what is compared, counted or used as a subscript: 30 / 10 is 3, but 30 * 0.1 is not.
+The last digit may differ. So this is done only in a slope or under an exponential, where the result
+is rounded anyway. A quotient that is compared or counted stays: 49 * (1 / 49) is less than 1.
 """
 
 from collections.abc import Collection

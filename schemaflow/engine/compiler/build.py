@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from llvmlite import binding as llvm
 from numba import types
-from numba.core import codegen, compiler
+from numba.core import compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.target_extension import target_override
@@ -17,6 +17,7 @@ from ...core.errors import GraphError, Place
 from ..linker import Compiled
 from ..slots import Slot
 from .entry import APART, entry_module
+from .helper_library import InlinedLibrary
 from .passes import Pipeline
 from .row import Row
 from .translate import Translator
@@ -24,12 +25,8 @@ from .translate import Translator
 _ENVIRONMENT = "_ZN08NumbaEnv"
 
 
-class _ObjectLibrary(codegen.JITCodeLibrary):
+class _ObjectLibrary(InlinedLibrary):
     """A library that is optimised around its entry point, and not loaded by numba."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        """Each would be optimised again, once it is inlined."""
-        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         module = self._final_module

@@ -5,7 +5,14 @@ from typing import Any
 from numba.core import codegen
 
 
-class HelperLibrary(codegen.JITCodeLibrary):
+class InlinedLibrary(codegen.JITCodeLibrary):
+    """Its functions are not optimised one by one, since they will be once they are inlined."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class HelperLibrary(InlinedLibrary):
     """A helper's code, which is only ever inlined into a step, and is optimised there.
 
     numba would optimise and load it again at each level of calls, and so take twice as long.
@@ -14,9 +21,6 @@ class HelperLibrary(codegen.JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         return _Unloaded(self._codegen)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         pass
