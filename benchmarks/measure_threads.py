@@ -1,7 +1,8 @@
 """What a second core gains: `python benchmarks/measure_threads.py [NAME ...]`.
 
 One simulation on one thread and one on two take turns, so that the machine's drift falls on both.
-Besides the four large workloads there are kinds of work that those lack.
+Besides the four large workloads there are kinds of work that those lack. Where a virtual
+machine's host takes much of a core, there is no second one to gain from.
 """
 
 import os
@@ -9,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import run
@@ -63,6 +65,12 @@ def microseconds_a_step(sim: sf.Simulation, steps: int) -> float:
     return 1e6 * (time.perf_counter() - start) / steps
 
 
+def stolen_seconds() -> float:
+    """Of both cores: the time for which a virtual machine's host ran others. Only Linux tells."""
+    totals = Path("/proc/stat")
+    return int(totals.read_text().split()[8]) / 100 if totals.exists() else np.nan
+
+
 def measure(name: str) -> None:
     sims = []
     for threads in ("1", "2"):
@@ -70,13 +78,16 @@ def measure(name: str) -> None:
         sims.append(CASES[name]())
         sims[-1].step(1000)
     steps = round(1e6 * SECONDS_A_TURN / microseconds_a_step(sims[0], 200))
+    start, stolen = time.perf_counter(), stolen_seconds()
     times = np.array([[microseconds_a_step(sim, steps) for sim in sims] for _ in range(ROUNDS)])
+    lost = (stolen_seconds() - stolen) / (time.perf_counter() - start)
     one, two = np.median(times, axis=0)
     low, middle, high = np.percentile(times[:, 0] / times[:, 1], [25, 50, 75])
-    print(f"{name:10}{one:10.1f}{two:10.1f}{middle:8.2f}    {low:.2f} to {high:.2f}", flush=True)
+    gains = f"{middle:8.2f}    {low:.2f} to {high:.2f}"
+    print(f"{name:10}{one:10.1f}{two:10.1f}{gains}{lost:13.2f}", flush=True)
 
 
 if __name__ == "__main__":
-    print(f"{'µs a step':10}{'one':>10}{'two':>10}{'gain':>8}    its quartiles")
+    print(f"{'µs a step':10}{'one':>10}{'two':>10}{'gain':>8}       quartiles  cores taken")
     for chosen in sys.argv[1:] or CASES:
         measure(chosen)

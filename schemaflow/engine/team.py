@@ -78,7 +78,7 @@ class Together(Row):
         self.status, team, function = 0, self.team, self.function
         for turn in range(1 if team else 0, self.turns.shape[0] if team else 1):
             parts, count, stride = self.turns[turn, 0], self.turns[turn, 1], self.turns[turn, 2]
-            began = clock_ticks() if count > 1 else 0
+            began = own_end = clock_ticks() if count > 1 else 0
             for n in range(1, count):
                 box = team + (n - 1) * MAILBOX_BYTES
                 shared_store(box + FUNCTION, function)
@@ -88,7 +88,8 @@ class Together(Row):
                 box, raised = team + (n - 1) * MAILBOX_BYTES, self.own_exception
                 if n == 0 or shared_swap(box + STAGE, POSTED, EMPTY):
                     status = _do(function, parts + n * stride, raised, self.word)
-                    ended = clock_ticks() if count > 1 else 0
+                    # A part that is taken back says nothing of its thread's speed.
+                    ended = own_end = clock_ticks() if n == 0 and count > 1 else own_end
                 else:
                     while shared_load(box + STAGE) != FINISHED:
                         relax()
