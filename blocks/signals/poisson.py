@@ -45,6 +45,9 @@ class Poisson(sf.Block):
         self._lots, self._has_more = np.zeros(room), np.zeros(room, np.uint8)
         self._key, self._part = -1, (cells, 10 * cells)
 
+    def setup_bytes(self) -> int:
+        return int(self._lots.nbytes + self._has_more.nbytes)
+
     def setup(self) -> None:
         self.wait = self.rng.standard_exponential(self.wait.size)
 
