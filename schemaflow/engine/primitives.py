@@ -19,6 +19,7 @@ load = Primitive("load")  # (address, like) -> number
 store = Primitive("store")  # (address, like, number)
 copy_bytes = Primitive("copy_bytes")  # (target, source, count)
 clear_bytes = Primitive("clear_bytes")  # (target, count)
+lines_differ = Primitive("lines_differ")  # (address, address) -> whether their next 64 bytes do
 all_finite = Primitive("all_finite")  # (address, count, like) -> bool
 call = Primitive("call")  # (function, row, address for an exception) -> status
 flush_denormals = Primitive("flush_denormals")  # () -> the processor's mode before

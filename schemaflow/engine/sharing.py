@@ -17,11 +17,22 @@ class Trials:
 
     def __init__(self) -> None:
         self._seconds_a_step, self._chunks = {True: 0.0, False: 0.0}, 0
+        self._was_faster, self._gap = True, _CHUNKS_BETWEEN_TRIALS
 
     def wants_team(self) -> bool:
-        self._chunks += 1
+        """Now and then the slower way is tried. A team that is sent away soon gets a chance."""
         is_faster = self._seconds_a_step[True] <= self._seconds_a_step[False]
-        return is_faster != (self._chunks % _CHUNKS_BETWEEN_TRIALS == 0)
+        if is_faster != self._was_faster:
+            self._was_faster, self._chunks, self._gap = (
+                is_faster,
+                0,
+                _CHUNKS_BETWEEN_TRIALS if is_faster else 2,
+            )
+        self._chunks += 1
+        if self._chunks < self._gap:
+            return is_faster
+        self._chunks, self._gap = 0, min(2 * self._gap, _CHUNKS_BETWEEN_TRIALS)
+        return not is_faster
 
     def note(self, with_team: bool, seconds_a_step: float) -> None:
         """A quick chunk is believed at once. A slow one may be a stall, and counts for little."""

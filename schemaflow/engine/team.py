@@ -23,6 +23,7 @@ from .primitives import (
     clock_ticks,
     copy_bytes,
     flush_denormals,
+    lines_differ,
     load,
     relax,
     restore_mode,
@@ -52,10 +53,7 @@ def _do(function: int, part: int, exception: int, word: np.ndarray) -> int:
     status = call(function, part + 8 * HEAD, exception)
     whole = size - size % CACHE_LINE
     for line in range(0, whole, CACHE_LINE):
-        changes = 0
-        for n in range(0, CACHE_LINE, 8):
-            changes |= load(draft + line + n, word) ^ load(original + line + n, word)
-        if changes:
+        if lines_differ(draft + line, original + line):
             copy_bytes(original + line, draft + line, CACHE_LINE)
     copy_bytes(original + whole, draft + whole, size - whole)
     return status

@@ -199,7 +199,8 @@ def test_one_stall_does_not_send_the_team_away_but_a_busy_machine_does(monkeypat
         return np.mean(wanted)
 
     assert share_with_team([0.6] * 10 + [50] + [0.6] * 89) > 0.9
-    assert share_with_team([3] * 100) < 0.1
+    assert share_with_team([3] * 10 + [0.6] * 30) > 0.7
+    assert share_with_team([3] * 200) < 0.1
     assert share_with_team([0.6] * 100) > 0.7
 
 

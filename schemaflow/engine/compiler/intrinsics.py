@@ -86,6 +86,17 @@ def clear_bytes(typing_context: Any, target: Any, count: Any) -> Any:
 
 
 @intrinsic
+def lines_differ(typing_context: Any, first: Any, second: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = ir.VectorType(I64, 8).as_pointer()
+        lines = [builder.load(builder.inttoptr(address, kind), align=1) for address in arguments]
+        unlike = builder.bitcast(builder.icmp_unsigned("!=", *lines), ir.IntType(8))
+        return builder.icmp_unsigned("!=", unlike, unlike.type(0))
+
+    return types.boolean(types.int64, types.int64), generate
+
+
+@intrinsic
 def all_finite(typing_context: Any, address: Any, count: Any, like: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = _pointer(context, builder, arguments[0], like)
