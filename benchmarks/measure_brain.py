@@ -23,6 +23,7 @@ import run
 import schemaflow as sf
 
 SETTLING_STEPS = 1000  # the rate is steady after these
+PIECE_SECONDS = 0.1
 
 
 class Costs(NamedTuple):
@@ -42,20 +43,23 @@ def spikes_so_far(sim: sf.Simulation) -> int:
     return round(sim["count"][0])
 
 
+def pace(sim: sf.Simulation, seconds: float) -> str:
+    """In pieces, so that one wait for the disk shows apart from the cost of the steps."""
+    pieces = [seconds_for(sim.run, PIECE_SECONDS) for _ in range(round(seconds / PIECE_SECONDS))]
+    usual = np.median(pieces)
+    return f"{PIECE_SECONDS / usual:.2f} times real time, longest stall {max(pieces) - usual:.1f} s"
+
+
 def real_time(sim: sf.Simulation, seconds: float) -> None:
-    print(f"brain, not recorded: {seconds / seconds_for(sim.run, seconds):.2f} times real time")
+    print(f"brain, not recorded: {pace(sim, seconds)}")
     before = spikes_so_far(sim)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "spikes.h5"
-        start = time.perf_counter()
         with sim.recording(path, "cells.output"):
-            running = seconds_for(sim.run, seconds)
-        around = time.perf_counter() - start - running
+            print(f"with every spike recorded to a file: {pace(sim, seconds)}")
         megabytes = path.stat().st_size / 1e6
         kept = count_recorded(path)
-    print(f"with every spike recorded to a file: {seconds / running:.2f} times real time")
-    print(f"  {kept:,} spikes; {around:.2f} s more to open and close the file")
-    print(f"  {megabytes:.1f} MB, with the network and its state")
+    print(f"  {kept:,} spikes; {megabytes:.1f} MB, with the network and its state")
     if kept != spikes_so_far(sim) - before:
         sys.exit(f"the graph counted {spikes_so_far(sim) - before:,} spikes")
 
@@ -130,7 +134,7 @@ def growth(scale: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, parents=[harness.THREADS_OPTION])
     parser.add_argument("--scale", type=int, default=10, help="of the larger one; 1 leaves it out")
-    parser.add_argument("--seconds", type=float, default=1.0, help="of the model's time to record")
+    parser.add_argument("--seconds", type=float, default=5.0, help="of the model's time to record")
     options = parser.parse_args()
     # The larger one comes first, as a new process inherits its parent's peak of memory.
     if options.scale > 1:
