@@ -117,6 +117,7 @@ class _Carrier(Connected):
         self.starts, self.targets = groups.starts, groups.others
         self.lags = self._lags(groups)
         self.lag_pattern = "varied" if self.lags.size > 1 else "one delay"
+        self.by_lag = np.zeros(0, np.uint16)
         room = self._room(int(self.lags.max()))
         self.flying, self.pending = np.zeros((room, 4), np.int32), np.zeros((0, 6))
         self.spiking_sources = np.zeros(self.input.size, np.int32)
@@ -125,10 +126,9 @@ class _Carrier(Connected):
         self._set_up_synapses(groups)
 
     def _set_up_synapses(self, groups: Groups) -> None:
-        self.strengths, self.by_lag = self._strengths(groups, float), np.zeros(0, np.uint16)
-        count, is_varied = self.targets.size, self.lags.size > 1
+        self.strengths, count = self._strengths(groups, float), self.targets.size
         is_shared = count >= _MANY_SYNAPSES
-        if is_shared or is_varied:
+        if is_shared or self.lag_pattern == "varied":
             # What a spike reaches in one step then lies side by side, as do each thread's targets.
             put_in_order(groups, self.lags, self.strengths)
         self._part = self.output.size, count // 50 if is_shared else 0
@@ -171,7 +171,7 @@ class _Carrier(Connected):
             wait = np.full(places.size, (due - self.now) & CLOCK)
             if self.by_lag.size:
                 synapses = self.starts[source] + self.by_lag[places]
-            if self.lags.size > 1 and places.size:
+            if self.lag_pattern == "varied" and places.size:
                 wait += self.lags[places].astype(int) - int(self.lags[first])
             amounts = count * weights[synapses if weights.size > 1 else 0 * synapses]
             counts, is_last = np.full(places.size, count), places + 1 == self.starts[source + 1]
@@ -209,12 +209,8 @@ class _Carrier(Connected):
 
 def _deliver(block: Any, low: int, high: int) -> None:
     """Each run that has landed reaches its targets from `low` up to `high`."""
-    output, targets, strengths, landed = (
-        block.output,
-        block.targets,
-        block.strengths,
-        block.landed_runs,
-    )
+    output, targets, strengths = block.output, block.targets, block.strengths
+    landed = block.landed_runs
     ahead = 2 + min(_AHEAD * block.landed_count // (block.arrivals + 1), _MOST_RUNS_AHEAD)
     for n in range(-ahead, block.landed_count):
         if n + ahead < block.landed_count:

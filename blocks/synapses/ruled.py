@@ -16,7 +16,6 @@ from schemaflow.core.equations.starting import Given, read_given
 from schemaflow.core.fields import ListParam, Scratch
 from schemaflow.core.functions import fill
 from schemaflow.core.kernels import next_spike
-from schemaflow.core.parts import has_turn
 from schemaflow.core.units import factor, unit
 
 from .carrying import _Carrier
@@ -70,8 +69,8 @@ class _Ruled(_Carrier):
             raise sf.ParamError(
                 "delays", "are for spikes; to delay a signal, give its wire a `delay`"
             )
-        is_varied = self.lags.size > 1
-        self.by_lag = sort_within(groups, self.lags) if is_varied else np.zeros(0, np.uint16)
+        if self.lag_pattern == "varied":
+            self.by_lag = sort_within(groups, self.lags)
         self.sources = groups.each(groups.owners, index_type(self.input.size))
         if "post" in rules.when:
             sorter = Sorter(self.targets, self.output.size)
@@ -127,7 +126,7 @@ class _Ruled(_Carrier):
 
     def _same_synapses(self, old: _Carrier) -> np.ndarray:
         order = np.arange(self.targets.size)
-        if self.by_lag.size and not old.by_lag.size and old.lags.size > 1:
+        if self.by_lag.size and not old.by_lag.size and old.lag_pattern == "varied":
             # Without rules, the synapses of one pair of cells lie in the order of their delays.
             order = self.starts[self.sources].astype(np.int64) + self.by_lag
         targets = self.targets[order]
@@ -228,6 +227,6 @@ def _block_type(
     renamed = {name: f"first_{name}" for name in rules.states[1:]}
     members["renamed_settings"] = renamed | {"post": "listed_post"}
     queueing = (arrival, begin, land_all, settle, take_off)
-    helpers = (*queueing, add_up, fill, has_turn, next_spike, np.int64)
+    helpers = (*queueing, add_up, fill, next_spike, np.int64)
     members |= functions_from(rule_source(rules, varied, shared), *helpers)
     return type(general.__name__, (_Ruled, general), members)

@@ -101,6 +101,9 @@ class Table:
         if counts:
             self.helpers = max(counts.values()) - 1
             self.balance = Balance(self.helpers + 1)
+        if uses_team:
+            # The team starts with the first run, which should not have to compile.
+            _native(Attend(box=0, word=np.zeros(1, np.int64)))
         for number, (call, unwired) in large.items():
             lean = Lean(call, unwired)
             if counts[number] == 1 and not lean.arrays:
@@ -146,9 +149,6 @@ class Table:
         self._row = np.array(words)
         self._row_address = address(self._row)
         self._drive = _NATIVE(entry_point(Driver, slots))
-        if self.helpers:
-            # The team starts with the first run, which should not have to compile.
-            _native(Attend(box=0, word=self._row))
 
     def new_driver(self, taps: np.ndarray | None = None) -> Driver:
         clock = self.clock

@@ -33,11 +33,14 @@ class Crew:
 
     def __init__(self) -> None:
         self._queue: PriorityQueue[tuple[int, int, Job | None]] = PriorityQueue()
+        self._is_alone = threads() == 1
         self._seen: set[Job] = set()
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def begin(self, ask: Callable[[], None]) -> list[Job]:
         """Queue the missing steps that `ask` asks for. Returns those that must be compiled here."""
+        if self._is_alone:
+            return []
         with postponing() as jobs:
             ask()
         own = []
@@ -56,7 +59,7 @@ class Crew:
 
     def complete(self, build: Callable[[], None]) -> None:
         """Call `build`, which asks for compiled steps. If some are missing, it is called twice."""
-        if threads() == 1:
+        if self._is_alone:
             build()
             return
         for job in self.begin(build):

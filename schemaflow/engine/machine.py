@@ -13,7 +13,6 @@ from ..core.errors import InputError, Problems, RunError
 from ..core.fields import Out, State
 from ..core.gc_pause import gc_paused
 from ..core.inspection import forget_users_code
-from ..core.parts import threads
 from ..graph.copies.stacks import members, rows_of
 from ..graph.elements import Node, Port
 from ..graph.hooks import blame
@@ -62,9 +61,8 @@ class Machine:
         self.instances: dict[str, Instance] = {}
         forget_users_code()
         with closing(Crew()) as crew:
-            if threads() > 1:
-                # From an empty cache, these are compiled while a large network is drawn.
-                crew.begin(ask_for_usual_steps)
+            # From an empty cache, these are compiled while a large network is drawn.
+            crew.begin(ask_for_usual_steps)
             memory = Memory()
             self._make_instances(make, memory)
             banks = [] if debug else list(form_banks(graph, self.instances, memory))

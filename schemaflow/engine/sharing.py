@@ -23,11 +23,8 @@ class Trials:
         """Now and then the slower way is tried. A team that is sent away soon gets a chance."""
         is_faster = self._seconds_a_step[True] <= self._seconds_a_step[False]
         if is_faster != self._was_faster:
-            self._was_faster, self._chunks, self._gap = (
-                is_faster,
-                0,
-                _CHUNKS_BETWEEN_TRIALS if is_faster else 2,
-            )
+            self._was_faster, self._chunks = is_faster, 0
+            self._gap = _CHUNKS_BETWEEN_TRIALS if is_faster else 2
         self._chunks += 1
         if self._chunks < self._gap:
             return is_faster

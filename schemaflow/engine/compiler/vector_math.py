@@ -5,6 +5,7 @@ units in the last place. Both write x = k ln 2 + r with |r| <= ln(2) / 2, and su
 """
 
 import math
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
@@ -19,6 +20,7 @@ _LN2_HIGH, _LN2_LOW = (
 )
 
 
+@cache
 def _series(terms: int) -> list[float]:
     """Of (exp(r) - 1 - r) / r^2. In Chebyshev's form it needs fewer terms than in Taylor's."""
     taylor, reach = Polynomial([1 / math.factorial(n) for n in range(2, 20)]), math.log(2) / 2
